@@ -1,0 +1,34 @@
+"""How likely is a network to connect what it must, when its links fail at random?
+
+>>> import netrel
+>>> bridge = netrel.Network([("a", "b"), ("a", "c"), ("b", "c"), ("b", "d"), ("c", "d")], p=0.9)
+>>> round(netrel.reliability(bridge, ["a", "d"]).reliability, 12)
+0.97848
+
+`p` always means the probability of working, and `q` that of failing.
+"""
+
+from netrel import reference
+from netrel._core import __version__
+from netrel._errors import InputError, LimitError, NetrelError
+from netrel._io import example, read
+from netrel._link import Link
+from netrel._network import Network
+from netrel._probability import Fails
+from netrel._reliability import reliability
+from netrel._result import Result
+
+__all__ = [
+    "Fails",
+    "InputError",
+    "LimitError",
+    "Link",
+    "NetrelError",
+    "Network",
+    "Result",
+    "__version__",
+    "example",
+    "read",
+    "reference",
+    "reliability",
+]

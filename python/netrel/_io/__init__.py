@@ -1,0 +1,65 @@
+"""Networks from files."""
+
+import os
+import warnings
+from fractions import Fraction
+from pathlib import Path
+
+from netrel._errors import InputError
+from netrel._io.link_table import links_in
+from netrel._io.text import decoded
+from netrel._link_probabilities import refuse_both
+from netrel._network import Network
+from netrel._probability import Probability
+
+EXAMPLE = Path(__file__).with_name("example.csv")
+
+
+def read(
+    path: str | os.PathLike[str],
+    *,
+    p: Probability | str | None = None,
+    q: float | Fraction | str | None = None,
+    encoding: str | None = None,
+) -> Network:
+    """The network in a CSV or TSV file with a header and a link a row. Labels stay text.
+
+    Args:
+        path: The file.
+        p: The name of the column with the chances of working, where it is not a usual one; or
+            a number for the links that have no probability.
+        q: The same for the chances of failing.
+        encoding: The file's encoding, if it is not Unicode or Windows-1252.
+
+    Raises:
+        InputError: The file cannot be read, or is wrong or ambiguous at the place named.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path must be the name of a file, not a {type(path).__name__}")
+    refuse_both(p, q)
+    p_name, p = (p, None) if isinstance(p, str) else (None, p)
+    q_name, q = (q, None) if isinstance(q, str) else (None, q)
+    doubts: list[str] = []
+    try:
+        text = decoded(Path(path).read_bytes(), encoding, doubts)
+        links = links_in(text, p_name, q_name, doubts)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from error
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    if (p is not None or q is not None) and all(link.p is not None for link in links):
+        doubts.append(
+            f"every link has its own probability, so {'q' if p is None else 'p'} is unused"
+        )
+    for doubt in doubts:
+        warnings.warn(f"{path}: {doubt}", stacklevel=2)
+    return Network(links, p=p, q=q)
+
+
+def example() -> Network:
+    """The fibre backbone of an imaginary coast, to try things on.
+
+    >>> example()
+    <Network: 16 nodes, 26 links>
+    """
+    return read(EXAMPLE)

@@ -1,0 +1,107 @@
+"""Delimited text with a header and a link a row."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+from netrel._errors import InputError
+from netrel._io.header import Header, header_of, is_header
+from netrel._io.numbers import probability_in
+from netrel._link import Link
+
+_DELIMITERS = ",;\t|"
+_MOST_ROWS_TO_HEADER = 50
+_NO = {"", "0", "false", "no", "n", "none", "-"}
+
+
+def links_in(text: str, p_name: str | None, q_name: str | None, doubts: list[str]) -> list[Link]:
+    """The links of a table. Whatever is passed over and might be a link is noted in `doubts`."""
+    if not text.strip():
+        raise InputError("the file is empty")
+    delimiter = _delimiter(text)
+    try:
+        rows = list(_rows(text, delimiter))
+    except InputError:
+        # The csv module takes a space before an opening quote, but none after a closing one.
+        rows = list(_rows(re.sub(rf'" +(?=[{delimiter}\r\n]|\Z)', '"', text), delimiter))
+
+    at = next(index for index, (_, cells) in enumerate(rows) if is_header(cells))
+    header = header_of(rows[at][1], p_name, q_name)
+    for line, cells in rows[:at]:
+        if sum(map(bool, cells)) > 1:
+            doubts.append(f"line {line} is above the header, so it is not read as a link")
+    links = []
+    for line, cells in rows[at + 1 :]:
+        if cells == header.titles:
+            doubts.append(f"line {line} repeats the header, so it is not read as a link")
+            continue
+        try:
+            links.append(_link(cells, header))
+        except InputError as error:
+            raise InputError(f"line {line}: {error}") from None
+    if not links:
+        raise InputError("there is no link under the header")
+    return links
+
+
+def _delimiter(text: str) -> str:
+    """The one that brings out a header soonest."""
+    header_lines: list[tuple[int, str]] = []
+    for delimiter in _DELIMITERS:
+        with suppress(InputError):
+            rows = islice(_rows(text, delimiter, strict=False), _MOST_ROWS_TO_HEADER)
+            header_lines += islice(((line, delimiter) for line, it in rows if is_header(it)), 1)
+    if not header_lines:
+        raise InputError(
+            "no header names the two ends of a link; begin the file with a line such as "
+            "source,target,p"
+        )
+    return min(header_lines)[1]
+
+
+def _rows(text: str, delimiter: str, *, strict: bool = True) -> Iterator[tuple[int, list[str]]]:
+    """The rows that are not blank, each with the line on which it begins."""
+    lines = io.StringIO(text, newline="")
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+    line = 1
+    try:
+        for row in reader:
+            cells = [cell.strip() for cell in row]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                yield line, cells
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"line {line}: a quotation mark may be out of place ({error})") from None
+
+
+def _link(cells: list[str], header: Header) -> Link:
+    titles = header.titles
+    if len(cells) > len(titles):
+        raise InputError(
+            f"{len(cells)} cells under {len(titles)} column names; "
+            "a cell that holds the delimiter, such as 0,9, needs quotes"
+        )
+    cells = cells + [""] * (len(titles) - len(cells))
+    for column in header.ends:
+        if not cells[column]:
+            raise InputError(f"no node in column {titles[column]!r}")
+    for column in header.unsupported:
+        if cells[column].casefold() not in _NO:
+            raise InputError(
+                f"column {titles[column]!r} says {cells[column]!r}, "
+                "but netrel's links are two-way and fail independently"
+            )
+    probability = None
+    if header.probability is not None and (text := cells[header.probability]):
+        title = titles[header.probability]
+        try:
+            probability = probability_in(text, header.form, in_percent="%" in title)
+        except InputError as error:
+            raise InputError(f"in column {title!r}, {error}") from None
+    name = None if header.name is None else cells[header.name] or None
+    return Link(cells[header.ends[0]], cells[header.ends[1]], probability, name=name)

@@ -1,0 +1,93 @@
+"""The probabilities of a network's links: their own, filled in from `p=` or `q=`."""
+
+from collections.abc import Callable, Mapping, Set
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from netrel._errors import InputError
+from netrel._probability import Fails, Probability, checked, checked_number, float_pair
+from netrel._rows import is_collection
+
+
+class LinkProbabilities(NamedTuple):
+    values: list[Any]
+    form: Literal["p", "q", "mixed"]
+    """Plain floats that are all p or all q, which need no object for each link, or any mix of
+    probabilities and None."""
+
+    def as_given(self) -> list[Probability | None]:
+        return [Fails(q) for q in self.values] if self.form == "q" else self.values
+
+    def first_missing(self) -> int | None:
+        if self.form != "mixed":
+            return None
+        return next((i for i, value in enumerate(self.values) if value is None), None)
+
+    def as_arrays(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """All p and all q. None must be missing."""
+        if self.form == "mixed":
+            pairs = np.array(list(map(float_pair, self.values))).reshape(-1, 2)
+            return pairs[:, 0], pairs[:, 1]
+        given = np.array(self.values, dtype=np.float64)
+        return (given, 1.0 - given) if self.form == "p" else (1.0 - given, given)
+
+
+def refuse_both(p: object, q: object) -> None:
+    if p is not None and q is not None:
+        raise InputError("give p (the chance of working) or q (the chance of failing), not both")
+
+
+def filled_in(
+    own: list[Probability | None] | None,
+    p: object,
+    q: object,
+    link_count: int,
+    describe: Callable[[int], str],
+) -> LinkProbabilities:
+    """`describe` names the link at a position, for error messages."""
+    refuse_both(p, q)
+    fill = (
+        _column(q, "q", link_count, describe)
+        if p is None
+        else _column(p, "p", link_count, describe)
+    )
+    if own is None:
+        return fill
+    if set(map(type, own)) == {float}:
+        return LinkProbabilities(own, "p")
+    pairs = zip(own, fill.as_given(), strict=True)
+    return LinkProbabilities([other if it is None else it for it, other in pairs], "mixed")
+
+
+def _column(
+    given: Any, form: Literal["p", "q"], link_count: int, describe: Callable[[int], str]
+) -> LinkProbabilities:
+    if given is None:
+        return LinkProbabilities([None] * link_count, "mixed")
+    if hasattr(given, "tolist"):
+        given = given.tolist()
+    if type(given) is float or not is_collection(given):
+        value = checked(given, "p") if form == "p" else checked_number(given, "q")
+        if type(value) is float:
+            return LinkProbabilities([value] * link_count, form)
+        return LinkProbabilities([_one(value, form)] * link_count, "mixed")
+    if type(given) is not list and isinstance(given, Mapping | Set):
+        kind = type(given).__name__
+        raise InputError(f"{form} must be a number, or one for each link in order, not a {kind}")
+    values = list(given)
+    if len(values) != link_count:
+        raise InputError(f"{form} has {len(values)} values, but there are {link_count} links")
+    if all(type(value) is float and 0.0 <= value <= 1.0 for value in values):
+        return LinkProbabilities(values, form)
+    for position, value in enumerate(values):
+        try:
+            values[position] = None if value is None else _one(value, form)
+        except InputError as error:
+            raise InputError(f"{describe(position)}: {error}") from None
+    return LinkProbabilities(values, "mixed")
+
+
+def _one(value: Any, form: Literal["p", "q"]) -> Probability:
+    return checked(value, "p") if form == "p" else Fails(value)

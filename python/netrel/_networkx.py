@@ -1,0 +1,84 @@
+"""Conversion from and to NetworkX, which is imported only when a graph is asked for."""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Hashable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from netrel._errors import InputError
+from netrel._link import Link, describe
+from netrel._probability import Fails, Probability, checked, float_pair
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+def is_graph(value: object) -> bool:
+    # Whoever holds a graph has imported the package.
+    networkx = sys.modules.get("networkx")
+    return networkx is not None and isinstance(value, networkx.Graph)
+
+
+def refuse_as_links(value: object) -> None:
+    """A graph yields its nodes, and a multigraph's edges end in a key that would pass for p."""
+    if is_graph(value) or type(value).__name__.endswith("MultiEdgeView"):
+        raise InputError(
+            f"a {type(value).__name__} is not a list of links: use Network.from_networkx(graph)"
+        )
+
+
+def links_of(graph: nx.Graph[Any], p_name: str | None, q_name: str | None) -> list[Link]:
+    """The edges, with probabilities from the attribute named, or else from `p` and `q`."""
+    if not is_graph(graph):
+        raise InputError(f"expected a NetworkX graph, not a {type(graph).__name__}")
+    if graph.is_directed():
+        raise InputError(
+            "this graph is directed, and netrel's links are two-way; "
+            "pass graph.to_undirected() if the directions do not matter"
+        )
+    edges = list(graph.edges(data=True))
+    named = q_name if p_name is None else p_name
+    if named is None:
+        p_name, q_name = "p", "q"
+    elif edges and not any(named in data for _, _, data in edges):
+        present = sorted({repr(key) for _, _, data in edges for key in data})
+        raise InputError(
+            f"no edge has the attribute {named!r}; the edges have {', '.join(present) or 'none'}"
+        )
+    links = []
+    for u, v, data in edges:
+        try:
+            probability = _probability(data, p_name, q_name)
+        except InputError as error:
+            raise InputError(f"{describe(u, v, data.get('name'))}: {error}") from None
+        links.append(Link(u, v, probability, name=data.get("name")))
+    return links
+
+
+def _probability(data: Mapping[Any, Any], p_name: object, q_name: object) -> Probability | None:
+    p, q = data.get(p_name), data.get(q_name)
+    working = None if p is None else checked(p, "p")
+    failing = None if q is None else Fails(q)
+    if working is None or failing is None:
+        return failing or working
+    if not math.isclose(float_pair(working)[0] + failing.q, 1, rel_tol=1e-12):
+        raise InputError(f"p={p} and q={q} do not add up to 1; choose one with p='p' or q='q'")
+    # The smaller of the two has the more digits.
+    return failing if failing.q < 0.5 else working
+
+
+def multigraph(nodes: Iterable[Hashable], links: Iterable[Link]) -> nx.MultiGraph[Any]:
+    import networkx as nx
+
+    graph: nx.MultiGraph[Any] = nx.MultiGraph()
+    for node in nodes:
+        if node is None:
+            raise InputError("the node None cannot be converted: NetworkX forbids that label")
+        graph.add_node(node)
+    for link in links:
+        data: dict[str, Any] = {"q": link.p.q} if isinstance(link.p, Fails) else {"p": link.p}
+        data["name"] = link.name
+        graph.add_edge(link.u, link.v, **{k: v for k, v in data.items() if v is not None})
+    return graph

@@ -1,0 +1,59 @@
+"""What may stand for a probability, and its value as a pair (p, q)."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Integral, Rational, Real
+from typing import TypeAlias
+
+from netrel._errors import InputError
+
+
+@dataclass(frozen=True, slots=True, repr=False)
+class Fails:
+    """A probability given by its chance of failing, which keeps all its digits.
+
+    As a float, `1 - 1e-18` is 1; `Fails(1e-18)` says what was meant.
+    """
+
+    q: float | Fraction
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "q", checked_number(self.q, "q"))
+
+    def __repr__(self) -> str:
+        return f"Fails({self.q!r})"
+
+
+Probability: TypeAlias = float | Fraction | Fails
+
+
+def checked_number(value: object, what: str) -> float | Fraction:
+    """`value` as a float, or as a Fraction where a float would lose digits."""
+    if type(value) is float and 0.0 <= value <= 1.0:
+        return value
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+        raise InputError(f"{what} must be a number from 0 to 1, not {value!r}")
+    is_nan = value.is_nan() if isinstance(value, Decimal) else value != value
+    if is_nan or value < 0 or not value <= 1:
+        raise InputError(f"{what} must be from 0 to 1, not {value}")
+    if isinstance(value, Decimal | Rational) and not isinstance(value, Integral):
+        return Fraction(value)
+    return float(value)
+
+
+def checked(value: object, what: str) -> Probability:
+    return value if isinstance(value, Fails) else checked_number(value, what)
+
+
+def fraction_pair(value: Probability) -> tuple[Fraction, Fraction]:
+    if isinstance(value, Fails):
+        return 1 - Fraction(value.q), Fraction(value.q)
+    return Fraction(value), 1 - Fraction(value)
+
+
+def float_pair(value: Probability) -> tuple[float, float]:
+    """Each is the nearest float to the truth: a Fraction is complemented before it is rounded."""
+    if isinstance(value, Fails):
+        return float(1 - value.q), float(value.q)
+    return float(value), float(1 - value)

@@ -1,0 +1,62 @@
+import os
+
+import pytest
+
+import netrel
+from support import BRIDGE, run_python
+
+
+@pytest.fixture
+def command(tmp_path):
+    rows = [("source", "target"), *BRIDGE]
+    (tmp_path / "bridge.csv").write_text("".join(f"{u},{v}\n" for u, v in rows))
+    return lambda line, **more: run_python("-m", "netrel", *line.split(), cwd=tmp_path, **more)
+
+
+@pytest.mark.parametrize("chance", ["--p 0.9", "--q 0.1", "--p 90% --timeout 60 --max-memory 1.5G"])
+def test_two_terminals(command, chance):
+    done = command(f"reliability bridge.csv --terminals a d {chance}")
+    assert (done.returncode, done.stderr) == (0, "")
+    assert done.stdout.splitlines()[:4] == [
+        "network        4 nodes, 5 links",
+        "question       'a' and 'd' are connected",
+        "reliability    0.97848",
+        "unreliability  0.02152",
+    ]
+
+
+def test_many_nines_keep_their_complement(command):
+    assert "unreliability  2e-36" in command("reliability bridge.csv --p 0." + "9" * 18).stdout
+
+
+def test_the_example_is_a_file_that_the_command_reads(command, tmp_path):
+    (tmp_path / "coast.csv").write_text(command("example").stdout)
+    done = command("reliability coast.csv --p 0.5")
+    assert str(netrel.reliability(netrel.example())) in done.stdout
+    assert done.stderr.startswith("netrel: warning: coast.csv: every link has its own")
+
+
+def test_a_label_that_the_terminal_cannot_show_is_escaped(command, tmp_path):
+    (tmp_path / "far.csv").write_text("u,v,p\n東,b,0.5\n", encoding="utf-8")
+    ascii_only = os.environ | {"PYTHONIOENCODING": "ascii"}
+    assert (
+        r"'\u6771' and 'b'"
+        in command("reliability far.csv --terminals 東 b", env=ascii_only).stdout
+    )
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("absent.csv", "absent.csv"),
+        ("bridge.csv", "between 'a' and 'b' has no probability"),
+        ("bridge.csv --p 1.5", "not 1.5"),
+        ("bridge.csv --p 0.9 --q 0.1", "not both"),
+        ("bridge.csv --p 0.9 --terminals a D", "did you mean 'd'?"),
+        ("bridge.csv --p 0.9 --terminals a d --max-memory 10", "raise max_memory"),
+    ],
+)
+def test_an_error_is_one_line(command, line, message):
+    done = command(f"reliability {line}")
+    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (1, "", 1)
+    assert message in done.stderr

@@ -1,0 +1,87 @@
+import math
+import pickle
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from netrel import LimitError, Network, reliability
+from support import grid, run_python
+
+# Narrow enough for the sweep's keys, and far too wide for any machine.
+HOPELESS = """
+import netrel
+nodes = [(r, c) for r in range(22) for c in range(22)]
+links = [((r, c), end) for r, c in nodes for end in [(r + 1, c), (r, c + 1)] if 22 not in end]
+network = netrel.Network(links, p=0.5)
+"""
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses /proc and resource limits")
+
+
+def test_a_timeout_says_what_to_try():
+    with pytest.raises(LimitError, match=r"timeout of 0\.05 s.*raise timeout") as stop:
+        reliability(Network(grid(22, 22), p=0.5), timeout=0.05)
+    assert str(pickle.loads(pickle.dumps(stop.value))) == str(stop.value)
+
+
+def test_a_network_too_wide_for_any_key_is_refused():
+    clique = Network([(u, v) for u in range(30) for v in range(u)], p=0.5)
+    with pytest.raises(LimitError, match="30 nodes on the frontier"):
+        reliability(clique)
+
+
+def test_limits_that_are_not_reached_change_nothing():
+    network = Network(grid(8, 8), p=0.9)
+    for limit in (1 << 30, 1e30, math.inf):
+        assert reliability(network, timeout=limit, max_memory=limit) == reliability(network)
+
+
+@linux_only
+def test_max_memory_bounds_the_process():
+    code = """
+def peak():
+    return int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) >> 10
+before = peak()
+try:
+    netrel.reliability(network, max_memory=100 << 20)
+except netrel.LimitError as error:
+    print(peak() - before, error)
+"""
+    mebibytes, message = run_python("-c", HOPELESS + code).stdout.split(maxsplit=1)
+    assert 25 < int(mebibytes) < 120
+    assert "more than 100 MiB" in message
+
+
+@linux_only
+@pytest.mark.parametrize("max_memory", [None, 1 << 40])
+def test_a_cap_on_the_address_space_is_an_error_and_not_a_crash(max_memory):
+    code = f"""
+import resource
+used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (used + (200 << 20),) * 2)
+try:
+    netrel.reliability(network, max_memory={max_memory})
+except netrel.LimitError:
+    print("stopped")
+"""
+    assert run_python("-c", HOPELESS + code).stdout == "stopped\n"
+
+
+def test_other_threads_run_and_ctrl_c_stops_the_call():
+    # The timer's thread runs only if the GIL is free; the timeout is what happens otherwise.
+    code = """
+import signal, threading
+signal.signal(signal.SIGINT, signal.default_int_handler)
+threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
+try:
+    netrel.reliability(network, timeout=20)
+except KeyboardInterrupt as interrupt:
+    print("interrupted", interrupt.__context__, float(netrel.reliability(network, [(0, 0)])))
+"""
+    assert run_python("-c", HOPELESS + code).stdout == "interrupted None 1.0\n"
+
+
+def test_threads_share_a_network_and_get_the_same_bits():
+    network = Network(grid(8, 8), p=0.7)
+    with ThreadPoolExecutor(4) as pool:
+        assert len(set(pool.map(reliability, [network] * 16))) == 1
