@@ -52,6 +52,16 @@ def test_a_code_page_is_named_or_warned_of(read):
     assert read(CLEAN.encode("mac-roman"), encoding="mac-roman").links == LINKS
 
 
+def test_invisible_padding_does_not_split_a_node(read):
+    assert read("u,v\nNeu Ulm,a\nNeu\xa0Ulm,a\0\n").nodes == ("Neu Ulm", "a")
+
+
+@pytest.mark.parametrize("other", ["KÖLN", "Ko\u0308ln", "Kö ln", "Köln\u200b"])
+def test_labels_that_look_alike_are_pointed_out(read, other):
+    with pytest.warns(UserWarning, match="look alike"):
+        assert read(f"u,v\nKöln,{other}\n").nodes == ("Köln", other)
+
+
 def test_many_nines_keep_their_complement(read):
     assert read("u,v,p\na,b,0.999999999999999999").links[0].p == Fails(1e-18)
     assert read("u,v,q\na,b,0.999999999999999999").links[0].p == 1e-18
@@ -95,6 +105,7 @@ def test_nothing_is_passed_over_in_silence(read, content, options, message):
         ("u,v,directed\na,b,yes\n", {}, "line 2: column 'directed' says 'yes'"),
         (b"PK\x03\x04", {}, "workbook"),
         (b"u,v\na,\x81\n", {}, "line 2 is not valid utf-8"),
+        (CLEAN.encode() + b"a,\xe9,1\n", {}, "line 4 is not valid utf-8"),
         (CLEAN, {"encoding": "klingon"}, "no text encoding called 'klingon'"),
     ],
 )
@@ -111,6 +122,7 @@ def test_a_missing_file_is_named(tmp_path):
 labels = st.text(" \n\t,;|\"'#=0aé東", min_size=1).filter(lambda text: text == text.strip())
 
 
+@pytest.mark.filterwarnings("ignore:.*look alike")
 @given(st.lists(st.tuples(labels, labels, st.floats(0, 0.99)), min_size=1), st.sampled_from(",;\t"))
 def test_any_label_comes_back_as_written(read, rows, delimiter):
     text = io.StringIO()

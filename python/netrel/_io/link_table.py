@@ -3,9 +3,10 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
+from unicodedata import normalize
 
 from netrel._errors import InputError
 from netrel._io.header import Header, header_of, is_header
@@ -18,7 +19,7 @@ _NO = {"", "0", "false", "no", "n", "none", "-"}
 
 
 def links_in(text: str, p_name: str | None, q_name: str | None, doubts: list[str]) -> list[Link]:
-    """The links of a table. Whatever is passed over and might be a link is noted in `doubts`."""
+    """The links of a table. What may not be as its author meant is noted in `doubts`."""
     if not text.strip():
         raise InputError("the file is empty")
     delimiter = _delimiter(text)
@@ -44,7 +45,19 @@ def links_in(text: str, p_name: str | None, q_name: str | None, doubts: list[str
             raise InputError(f"line {line}: {error}") from None
     if not links:
         raise InputError("there is no link under the header")
+    doubts += _lookalikes(str(label) for link in links for label in (link.u, link.v))
     return links
+
+
+def _lookalikes(labels: Iterable[str]) -> list[str]:
+    """One node typed in two ways becomes two nodes, and changes the answer."""
+    first_spelling: dict[str, str] = {}
+    for label in dict.fromkeys(labels):
+        visible = filter(str.isprintable, "".join(normalize("NFKC", label).casefold().split()))
+        other = first_spelling.setdefault("".join(visible), label)
+        if other != label:
+            return [f"{other!a} and {label!a} look alike, but are read as two nodes"]
+    return []
 
 
 def _delimiter(text: str) -> str:
@@ -69,7 +82,8 @@ def _rows(text: str, delimiter: str, *, strict: bool = True) -> Iterator[tuple[i
     line = 1
     try:
         for row in reader:
-            cells = [cell.strip() for cell in row]
+            # Pasted text brings no-break spaces, and fixed-width exports pad with NUL.
+            cells = [cell.replace("\xa0", " ").strip("\0").strip() for cell in row]
             while cells and not cells[-1]:
                 cells.pop()
             if cells:

@@ -26,8 +26,9 @@ def decoded(data: bytes, encoding: str | None, doubts: list[str]) -> str:
         raise InputError(f"there is no text encoding called {encoding!r}") from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        text = "" if stated else data.decode("cp1252", errors="replace")
-        if stated or "\ufffd" in text:
+        text = data.decode("cp1252", errors="replace")
+        is_partly_utf8 = not data.decode("utf-8", errors="ignore").isascii()
+        if stated or is_partly_utf8 or "\ufffd" in text:
             raise InputError(
                 f"line {line} is not valid {stated or 'utf-8'}; set encoding to the file's own"
             ) from None
