@@ -1,0 +1,60 @@
+# Needs Python 3.11 or later, Rust and make. Everything else goes into .venv and target.
+
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+
+export VIRTUAL_ENV := $(CURDIR)/$(VENV)
+export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
+# maturin refuses to choose between two environments.
+unexport CONDA_PREFIX
+
+.PHONY: demo test test-package lint format bench build
+
+demo: build
+	$(BIN)/netrel example > target/example.csv
+	$(BIN)/netrel reliability target/example.csv --terminals Aldport Northwick
+	$(BIN)/netrel reliability target/example.csv
+
+test: build $(VENV)/test.installed
+	cargo test --locked --package netrel-core
+	$(BIN)/pytest -q
+
+# Installs from a source archive into an empty environment, away from the checkout.
+test-package: $(VENV)/build.installed
+	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
+	$(BIN)/maturin sdist --out "$$scratch" && \
+	$(BIN)/python -m venv "$$scratch/env" && cd "$$scratch" && \
+	env/bin/pip install --quiet netrel-*.tar.gz && \
+	env/bin/netrel example > example.csv && \
+	env/bin/netrel reliability example.csv
+
+lint: build $(VENV)/lint.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict python
+	$(BIN)/python -m mypy.stubtest netrel._core
+	(cargo clippy --version && cargo fmt --version) || rustup component add clippy rustfmt
+	cargo clippy --locked --workspace --all-targets -- --deny warnings
+	cargo fmt --all --check
+
+format: $(VENV)/lint.installed
+	$(BIN)/ruff format .
+	cargo fmt --all
+
+bench: build $(VENV)/bench.installed
+	$(BIN)/python benchmarks/compare.py
+
+build: $(VENV)/build.installed
+	$(BIN)/maturin develop --release --locked
+
+# One stamp for each dependency group of pyproject.toml.
+$(VENV)/%.installed: pyproject.toml | $(VENV)/ready
+	$(BIN)/python -m pip install --quiet --group $*
+	touch $@
+
+$(VENV)/ready:
+	$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "netrel needs Python 3.11 or later: set PYTHON")'
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet 'pip>=25.1'
+	touch $@
