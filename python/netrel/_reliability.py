@@ -77,7 +77,11 @@ def _limit_message(timeout: float | None, kind: str, size: int, stats: Mapping[s
     if kind == "time":
         cause, option = f"no answer within the timeout of {timeout:g} s", "timeout"
     else:
-        cause, option = f"the answer needs more than {size / 2**20:.4g} MiB", "max_memory"
+        cause, option = f"the answer needs more than {_readable_size(size)}", "max_memory"
     if width:
         cause += f" (the frontier has {width} nodes, and each one more roughly quadruples the cost)"
     return f"{cause}; raise {option}, or {simplify}"
+
+
+def _readable_size(size: int) -> str:
+    return f"{size:,} bytes" if size < 10 << 20 else f"{size >> 20:,} MiB"

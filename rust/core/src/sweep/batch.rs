@@ -12,14 +12,41 @@ pub const PARENTS: usize = 64;
 /// How many pivots it can take. Each doubles its length.
 pub const PIVOTS: usize = 2;
 pub const MAX_CHILDREN: usize = PARENTS << PIVOTS;
+const EXPANSIONS_PER_CARRY: usize = 64;
+
+/// A sum of billions of terms, most of which a single running total would round away.
+struct Tally {
+    /// The latest terms, by the position of their parent.
+    lanes: [f64; MAX_CHILDREN / 2],
+    sum: f64,
+    /// What rounding has left out of `sum`.
+    error: f64,
+}
+
+impl Tally {
+    const ZERO: Self = Self { lanes: [0.0; MAX_CHILDREN / 2], sum: 0.0, error: 0.0 };
+
+    /// Moves the lanes into the sum, by Neumaier's compensated addition.
+    fn carry(&mut self) {
+        let term: f64 = self.lanes.iter_mut().map(std::mem::take).sum();
+        let (large, small) = (self.sum.max(term), self.sum.min(term));
+        self.sum = large + small;
+        self.error += small - (self.sum - large);
+    }
+
+    fn total(&mut self) -> f64 {
+        self.carry();
+        self.sum + self.error
+    }
+}
 
 pub struct Batch<K> {
     keys: [K; MAX_CHILDREN],
     /// Zero where a child was settled or folded into its sibling.
     masses: [f64; MAX_CHILDREN],
-    /// The settled mass, as one running sum for each parent position.
-    works: [f64; MAX_CHILDREN / 2],
-    fails: [f64; MAX_CHILDREN / 2],
+    works: Tally,
+    fails: Tally,
+    expansions: usize,
     survivors: [State<K>; MAX_CHILDREN],
 }
 
@@ -28,8 +55,9 @@ impl<K: Key> Batch<K> {
         Self {
             keys: [K::default(); MAX_CHILDREN],
             masses: [0.0; MAX_CHILDREN],
-            works: [0.0; MAX_CHILDREN / 2],
-            fails: [0.0; MAX_CHILDREN / 2],
+            works: Tally::ZERO,
+            fails: Tally::ZERO,
+            expansions: 0,
             survivors: [State::default(); MAX_CHILDREN],
         }
     }
@@ -37,6 +65,11 @@ impl<K: Key> Batch<K> {
     /// The descendants of `parents` that `pivots` leave unsettled.
     pub fn expand<P: Pivot<K>>(&mut self, parents: &[State<K>], pivots: &[P]) -> &mut [State<K>] {
         let len = branch(self, parents, pivots);
+        self.expansions += 1;
+        if self.expansions.is_multiple_of(EXPANSIONS_PER_CARRY) {
+            self.works.carry();
+            self.fails.carry();
+        }
         let mut count = 0;
         for (&key, &mass) in self.keys[..len].iter().zip(&self.masses[..len]) {
             self.survivors[count % MAX_CHILDREN] = State { key, mass };
@@ -46,8 +79,8 @@ impl<K: Key> Batch<K> {
     }
 
     /// The mass settled so far, as `(works, fails)`.
-    pub fn settled(&self) -> (f64, f64) {
-        (self.works.iter().sum(), self.fails.iter().sum())
+    pub fn settled(&mut self) -> (f64, f64) {
+        (self.works.total(), self.fails.total())
     }
 }
 
@@ -61,7 +94,7 @@ fn branch<K: Key, P: Pivot<K>>(batch: &mut Batch<K>, parents: &[State<K>], pivot
     for &pivot in pivots {
         let (down_keys, up_keys) = batch.keys[..2 * len].split_at_mut(len);
         let (down_masses, up_masses) = batch.masses[..2 * len].split_at_mut(len);
-        let (works, fails) = (&mut batch.works[..len], &mut batch.fails[..len]);
+        let (works, fails) = (&mut batch.works.lanes[..len], &mut batch.fails.lanes[..len]);
         for i in 0..len {
             let mass = down_masses[i];
             let [down, up] = pivot.children(down_keys[i]);

@@ -83,6 +83,17 @@ fn a_sweep_stops_at_its_memory_limit() {
 }
 
 #[test]
+fn light_states_are_not_rounded_away() {
+    let space = Connectivity::<u64>::new(&plan_by_number(&network(&[[0, 1]], [0, 1])));
+    let mut batch = batch::Batch::new();
+    for mass in std::iter::once(1.0).chain(std::iter::repeat_n(1e-19, 1_000_000)) {
+        batch.expand(&[State { key: space.root(), mass }], space.pivots());
+    }
+    let (works, fails) = batch.settled();
+    assert!((works + fails - (1.0 + 1e-13)).abs() < 1e-15, "{works} + {fails}");
+}
+
+#[test]
 fn equal_partitions_have_equal_keys() {
     struct Largest(usize);
     impl<K> Policy<K> for Largest {
