@@ -77,7 +77,8 @@ def _limit_message(timeout: float | None, kind: str, size: int, stats: Mapping[s
     if kind == "time":
         cause, option = f"no answer within the timeout of {timeout:g} s", "timeout"
     else:
-        cause, option = f"the answer needs more than {_readable_size(size)}", "max_memory"
+        cause = f"the answer needs more than {_readable_size(size)}"
+        option = "max_memory if the machine has more"
     if width:
         cause += f" (the frontier has {width} nodes, and each one more roughly quadruples the cost)"
     return f"{cause}; raise {option}, or {simplify}"

@@ -27,9 +27,11 @@ const TYPICAL_BORDER: usize = 10;
 
 struct Order {
     nodes: Vec<NodeId>,
+    /// The sweep's predicted work.
     cost: f64,
 }
 
+/// What all searches on one problem share.
 struct Context<'a> {
     graph: Adjacency,
     is_terminal: &'a [bool],

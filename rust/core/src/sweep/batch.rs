@@ -15,6 +15,10 @@ pub const MAX_CHILDREN: usize = PARENTS << PIVOTS;
 const EXPANSIONS_PER_CARRY: usize = 64;
 
 /// A sum of billions of terms, most of which a single running total would round away.
+///
+/// It is aligned because the compiler falls back to narrow vectors when the arrays of one loop are
+/// not a whole number of wide vectors apart.
+#[repr(align(64))]
 struct Tally {
     /// The latest terms, by the position of their parent.
     lanes: [f64; MAX_CHILDREN / 2],
@@ -72,6 +76,7 @@ impl<K: Key> Batch<K> {
         }
         let mut count = 0;
         for (&key, &mass) in self.keys[..len].iter().zip(&self.masses[..len]) {
+            // The remainder changes nothing, but spares a bounds check.
             self.survivors[count % MAX_CHILDREN] = State { key, mass };
             count += usize::from(mass.to_bits() != 0);
         }
