@@ -34,9 +34,17 @@ class LinkProbabilities(NamedTuple):
         return (given, 1.0 - given) if self.form == "p" else (1.0 - given, given)
 
 
-def refuse_both(p: object, q: object) -> None:
+def _refuse_both(p: object, q: object) -> None:
     if p is not None and q is not None:
         raise InputError("give p (the chance of working) or q (the chance of failing), not both")
+
+
+def names_and_fill(p: object, q: object) -> tuple[str | None, str | None, dict[str, Any]]:
+    """Sorts a reader's `p` and `q`: text names a column or an attribute, and anything else is a
+    keyword for `Network` that fills gaps."""
+    _refuse_both(p, q)
+    fill = {key: it for key, it in (("p", p), ("q", q)) if not isinstance(it, str | None)}
+    return p if isinstance(p, str) else None, q if isinstance(q, str) else None, fill
 
 
 def filled_in(
@@ -47,7 +55,7 @@ def filled_in(
     describe: Callable[[int], str],
 ) -> LinkProbabilities:
     """`describe` names the link at a position, for error messages."""
-    refuse_both(p, q)
+    _refuse_both(p, q)
     fill = (
         _column(q, "q", link_count, describe)
         if p is None

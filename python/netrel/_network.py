@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Self, TypeAlias
 from netrel import _core, _networkx
 from netrel._errors import InputError
 from netrel._link import Link, describe, told_apart
-from netrel._link_probabilities import filled_in, refuse_both
+from netrel._link_probabilities import filled_in, names_and_fill
 from netrel._probability import Probability
 from netrel._rows import columns_of, number_nodes
 
@@ -67,10 +67,8 @@ class Network:
         Probabilities come from the edge attributes `p` or `q`, and names from `name`. As an
         argument, `p` or `q` names another attribute, or is a number for the edges that have none.
         """
-        refuse_both(p, q)
-        p_name, p = (p, None) if isinstance(p, str) else (None, p)
-        q_name, q = (q, None) if isinstance(q, str) else (None, q)
-        return cls(_networkx.links_of(graph, p_name, q_name), nodes=graph.nodes, p=p, q=q)
+        p_name, q_name, fill = names_and_fill(p, q)
+        return cls(_networkx.links_of(graph, p_name, q_name), nodes=graph.nodes, **fill)
 
     def to_networkx(self) -> nx.MultiGraph[Any]:
         """A `MultiGraph` whose edges carry `p` or `q`, whichever was given, and `name`."""

@@ -107,15 +107,20 @@ def number_nodes(nodes: Any, ends: list[Hashable]) -> tuple[dict[Hashable, int],
     try:
         numbered = list(map(numbers.__getitem__, ends))
     except TypeError:
-        at = next(i for i, label in enumerate(ends) if not is_hashable(label)) // 2 * 2
-        raise InputError(f"{describe(*ends[at : at + 2])}: labels must be hashable") from None
+        at = next(i for i, label in enumerate(ends) if not is_hashable(label))
+        raise InputError(f"{_link_with_end(at, ends)}: labels must be hashable") from None
     numbers.default_factory = None
     for label in numbers:
         # No NaN equals another, so each would silently become a node of its own.
         if isinstance(label, float) and label != label:
-            places = (describe(*ends[i // 2 * 2 :][:2]) for i, x in enumerate(ends) if x is label)
+            places = (_link_with_end(i, ends) for i, x in enumerate(ends) if x is label)
             raise InputError(f"{next(places, 'nodes')}: nan is a missing value, not a label")
     return numbers, numbered
+
+
+def _link_with_end(position: int, ends: list[Hashable]) -> str:
+    first = position - position % 2
+    return describe(ends[first], ends[first + 1])
 
 
 def is_hashable(value: object) -> bool:

@@ -8,7 +8,7 @@ from pathlib import Path
 from netrel._errors import InputError
 from netrel._io.link_table import links_in
 from netrel._io.text import decoded
-from netrel._link_probabilities import refuse_both
+from netrel._link_probabilities import names_and_fill
 from netrel._network import Network
 from netrel._probability import Probability
 
@@ -36,9 +36,7 @@ def read(
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path must be the name of a file, not a {type(path).__name__}")
-    refuse_both(p, q)
-    p_name, p = (p, None) if isinstance(p, str) else (None, p)
-    q_name, q = (q, None) if isinstance(q, str) else (None, q)
+    p_name, q_name, fill = names_and_fill(p, q)
     doubts: list[str] = []
     try:
         text = decoded(Path(path).read_bytes(), encoding, doubts)
@@ -47,13 +45,11 @@ def read(
         raise InputError(f"{path}: {error.strerror}") from error
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    if (p is not None or q is not None) and all(link.p is not None for link in links):
-        doubts.append(
-            f"every link has its own probability, so {'q' if p is None else 'p'} is unused"
-        )
+    if all(link.p is not None for link in links):
+        doubts += (f"every link has its own probability, so {key} is unused" for key in fill)
     for doubt in doubts:
         warnings.warn(f"{path}: {doubt}", stacklevel=2)
-    return Network(links, p=p, q=q)
+    return Network(links, **fill)
 
 
 def example() -> Network:

@@ -50,10 +50,11 @@ def header_of(titles: list[str], p_name: str | None, q_name: str | None) -> Head
     chosen = q_name if p_name is None else p_name
     if chosen is None:
         found = _columns(titles, _P_NAMES | _Q_NAMES)
+        is_q = bool(_columns(titles, _Q_NAMES))
     else:
-        found = [i for i, title in enumerate(titles) if title == chosen] or _columns(
-            titles, [_plain(chosen)]
-        )
+        verbatim = [column for column, title in enumerate(titles) if title == chosen]
+        found = verbatim or _columns(titles, [_plain(chosen)])
+        is_q = q_name is not None
         if not found:
             everything = _listed(titles, range(len(titles)))
             raise InputError(f"no column is called {chosen!r}; there are {everything}")
@@ -61,7 +62,6 @@ def header_of(titles: list[str], p_name: str | None, q_name: str | None) -> Head
         raise InputError(
             f"{_listed(titles, found)} could each be the probability; set p or q to one's name"
         )
-    is_q = q_name is not None if chosen is not None else bool(_columns(titles, _Q_NAMES))
     names = [column for name in _LINK_NAMES for column in _columns(titles, [name])]
     return Header(
         titles=titles,
