@@ -51,6 +51,7 @@ def test_a_label_that_the_terminal_cannot_show_is_escaped(command, tmp_path):
         ("absent.csv", "absent.csv"),
         ("bridge.csv", "between 'a' and 'b' has no probability"),
         ("bridge.csv --p 1.5", "not 1.5"),
+        ("bridge.csv --p 1e999", "E+999"),
         ("bridge.csv --p 0.9 --q 0.1", "not both"),
         ("bridge.csv --p 0.9 --terminals a D", "did you mean 'd'?"),
         ("bridge.csv --p 0.9 --terminals a d --max-memory 10", "raise max_memory"),

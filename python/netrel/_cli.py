@@ -6,6 +6,7 @@ import re
 import sys
 import warnings
 from collections.abc import Sequence
+from decimal import Decimal
 from fractions import Fraction
 
 from netrel import NetrelError, __version__, read, reliability
@@ -51,12 +52,12 @@ def _example(_: argparse.Namespace) -> None:
     print(EXAMPLE.read_text(encoding="utf-8"), end="")
 
 
-def _number_or_column(text: str) -> Fraction | float | str:
+def _number_or_column(text: str) -> Fraction | Decimal | str:
     value = number_in(text)
     if value is None:
         return text
-    # A Fraction keeps the digits of 1 - p; a value that will be refused reads better as a float.
-    return value if 0 <= value <= 1 else float(value)
+    # A Fraction keeps the digits of 1 - p; a value that will be refused reads better in decimals.
+    return value if 0 <= value <= 1 else Decimal(value.numerator) / value.denominator
 
 
 def _size(text: str) -> int:
