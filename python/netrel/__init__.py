@@ -1,4 +1,4 @@
-"""How likely is a network to connect what it must, when its links fail at random?
+"""How likely is a network to connect what it must, when its parts fail at random?
 
 >>> import netrel
 >>> bridge = netrel.Network([("a", "b"), ("a", "c"), ("b", "c"), ("b", "d"), ("c", "d")], p=0.9)
@@ -9,16 +9,21 @@
 """
 
 from netrel import reference
+from netrel._components import Event, Link, Node
 from netrel._core import __version__
 from netrel._errors import InputError, LimitError, NetrelError
 from netrel._io import example, read
-from netrel._link import Link
+from netrel._memo import Memo
+from netrel._needs import all_of, any_of, k_of
 from netrel._network import Network
 from netrel._probability import Fails
+from netrel._reduce import Reduction, reduce
 from netrel._reliability import reliability
 from netrel._result import Result
+from netrel._risks import with_shared_risks
 
 __all__ = [
+    "Event", "Memo", "Node", "Reduction", "all_of", "any_of", "k_of", "reduce", "with_shared_risks",
     "Fails",
     "InputError",
     "LimitError",

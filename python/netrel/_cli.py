@@ -43,8 +43,8 @@ def _report(kind: str, message: object) -> None:
 
 def _reliability(options: argparse.Namespace) -> None:
     network = read(options.file, p=options.p, q=options.q, encoding=options.encoding)
-    limits = {"timeout": options.timeout, "max_memory": options.max_memory}
-    result = reliability(network, options.terminals, **limits)
+    names = ["sources", "at_least", "method", "rtol", "timeout", "max_memory", "threads"]
+    result = reliability(network, options.terminals, **{it: getattr(options, it) for it in names})
     print(f"network        {len(network.nodes)} nodes, {len(network.links)} links\n{result}")
 
 
@@ -81,7 +81,7 @@ def _parser() -> argparse.ArgumentParser:
 
     command = commands.add_parser(
         "reliability",
-        help="the exact probability that the terminals are connected",
+        help="the probability that the terminals are connected",
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
@@ -90,6 +90,11 @@ def _parser() -> argparse.ArgumentParser:
     add = command.add_argument
     add("file", metavar="FILE", help="a CSV link list with a header such as source,target,p")
     add("--terminals", nargs="+", action="extend", metavar="NODE", help="default: every node")
+    add("--sources", nargs="+", action="extend", metavar="NODE", help="the nodes that supply them")
+    add("--at-least", type=int, metavar="K", help="how many terminals are enough")
+    add("--method", default="auto", help="auto, sweep, factoring or enumerate")
+    add("--rtol", type=float, default=1e-9, help="how far apart the bounds may be; 0 for exact")
+    add("--threads", type=int, metavar="N", help="default: one for each core")
     for flag, chance in (("--p", "working"), ("--q", "failing")):
         meaning = f"the chance of {chance} for links that have none, or the column that holds it"
         add(flag, type=_number_or_column, help=meaning)

@@ -3,9 +3,6 @@
 from collections.abc import Callable, Mapping, Set
 from typing import Any, Literal, NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from netrel._errors import InputError
 from netrel._probability import Fails, Probability, checked, checked_number, float_pair
 from netrel._rows import is_collection
@@ -25,13 +22,13 @@ class LinkProbabilities(NamedTuple):
             return None
         return next((i for i, value in enumerate(self.values) if value is None), None)
 
-    def as_arrays(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """All p and all q. None must be missing."""
-        if self.form == "mixed":
-            pairs = np.array(list(map(float_pair, self.values))).reshape(-1, 2)
-            return pairs[:, 0], pairs[:, 1]
-        given = np.array(self.values, dtype=np.float64)
-        return (given, 1.0 - given) if self.form == "p" else (1.0 - given, given)
+    def as_columns(self, others: list[Any]) -> tuple[list[float] | None, list[float] | None]:
+        """All p and all q, with those of `others` at the end; None for one that is just the
+        complement. No probability may be missing."""
+        if self.form != "mixed" and not others:
+            return (self.values, None) if self.form == "p" else (None, self.values)
+        pairs = list(map(float_pair, self.as_given() + others))
+        return [p for p, _ in pairs], [q for _, q in pairs]
 
 
 def _refuse_both(p: object, q: object) -> None:

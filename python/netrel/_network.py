@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 from netrel import _core, _networkx
+from netrel._components import Component, Link, Node, checked_flag, describe, described, told_apart
 from netrel._errors import InputError
-from netrel._link import Link, describe, told_apart
+from netrel._extras import NO_EXTRAS, extras_of
+from netrel._hints import suggestion
 from netrel._link_probabilities import filled_in, names_and_fill
 from netrel._probability import Probability
-from netrel._rows import columns_of, number_nodes
+from netrel._rows import columns_of, is_collection, is_hashable, number_nodes
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -22,34 +25,63 @@ if TYPE_CHECKING:
 
 
 class Network:
-    """Nodes joined by two-way links that fail independently. Immutable, comparable, picklable.
+    """Nodes joined by links, any of which may fail. Immutable, comparable, picklable.
 
     Args:
         links: `(u, v)`, `(u, v, p)` or `Link` items, or a NumPy array of such rows. Labels are
             any hashable. Parallel links are separate components, and loops change nothing.
-        nodes: Labels to put first in `.nodes`. This is how to add a node that has no link.
+        nodes: Labels or `Node` items, or a mapping from labels to probabilities. They come first
+            in `.nodes`, and need have no link. A node never fails unless it is told to here.
+        events: A mapping from names to the probabilities that independent, shared things are up.
+            Links and nodes refer to them in their `needs`.
+        directed: Whether links are one-way, from `u` to `v`, unless they say otherwise.
         p: The chance of working, for links that have none: one value, or one for each link.
         q: The same as a chance of failing, which keeps the digits of a small value.
+        sources: The supply nodes, kept as `.sources`. A question uses them only if it is told to.
 
     >>> network = Network([("a", "b"), ("b", "c", 0.8)], q=1e-6)
     >>> network.links
     (Link('a', 'b', Fails(1e-06)), Link('b', 'c', 0.8))
     """
 
-    __slots__ = ("_ends", "_graph", "_links", "_names", "_nodes", "_numbers", "_probabilities")
+    __slots__ = (
+        "_ends",
+        "_extras",
+        "_graph",
+        "_links",
+        "_names",
+        "_nodes",
+        "_numbers",
+        "_probabilities",
+        "_sources",
+    )
 
     def __init__(
         self,
         links: Iterable[Link | Sequence[Any]] | NDArray[Any],
         *,
-        nodes: Iterable[Hashable] | None = None,
+        nodes: Iterable[Hashable] | Mapping[Any, Probability | None] | None = None,
+        events: Mapping[Any, Probability | None] | None = None,
+        directed: bool = False,
         p: Probability | Iterable[Probability | None] | None = None,
         q: float | Fraction | Iterable[float | Fraction | None] | None = None,
+        sources: Iterable[Hashable] | None = (),
     ) -> None:
-        labels, own, self._names = columns_of(links)
-        self._numbers, self._ends = number_nodes(nodes, labels)
+        labels, own, self._names, directions, needs = columns_of(links)
+        self._numbers, self._ends, fallible = number_nodes(nodes, labels)
         self._nodes = tuple(self._numbers)
-        self._probabilities = filled_in(own, p, q, len(labels) // 2, self._describe_link)
+        link_count = len(labels) // 2
+        self._probabilities = filled_in(own, p, q, link_count, self._describe_link)
+        one_way = []
+        if directions or directed is not False:
+            directed = checked_flag(directed, "directed")
+            one_way = [it for it in range(link_count) if directions.get(it, directed)]
+        self._extras = NO_EXTRAS
+        if one_way or needs or fallible or events is not None:
+            self._extras = extras_of(one_way, needs, fallible, events, self._describe_link)
+        self._sources: tuple[Hashable, ...] = ()
+        if sources is not None and sources is not self._sources:
+            self._sources = tuple(self._nodes[it] for it in self._numbers_of(sources, "source"))
         # Each is built when it is first needed.
         self._links: tuple[Link, ...] | None = None
         self._graph: _core.Graph | None = None
@@ -62,17 +94,29 @@ class Network:
         p: Probability | str | None = None,
         q: float | Fraction | str | None = None,
     ) -> Self:
-        """The network of a `Graph` or a `MultiGraph`.
+        """The network of a NetworkX graph of any of the four classes.
 
         Probabilities come from the edge attributes `p` or `q`, and names from `name`. As an
         argument, `p` or `q` names another attribute, or is a number for the edges that have none.
+        The edges of a directed graph are one-way, unless they carry `directed=False`.
         """
         p_name, q_name, fill = names_and_fill(p, q)
         return cls(_networkx.links_of(graph, p_name, q_name), nodes=graph.nodes, **fill)
 
     def to_networkx(self) -> nx.MultiGraph[Any]:
-        """A `MultiGraph` whose edges carry `p` or `q`, whichever was given, and `name`."""
-        return _networkx.multigraph(self._nodes, self.links)
+        """A `MultiGraph` whose edges carry `p` or `q`, whichever was given, and `name`.
+
+        With a one-way link it is a `MultiDiGraph`, whose two-way edges carry `directed=False`.
+        Failing nodes and events have no place in it, and are refused.
+        """
+        for item in (*self._extras.nodes.values(), *self._extras.events):
+            raise InputError(
+                f"{described(item)} may fail, which a NetworkX graph would not tell netrel; "
+                "build the graph from .nodes and .links if that does not matter"
+            )
+        graph = _networkx.multigraph(self._nodes, self.links)
+        graph.graph.update({"sources": self._sources} if self._sources else {})
+        return graph
 
     @property
     def nodes(self) -> tuple[Hashable, ...]:
@@ -83,37 +127,87 @@ class Network:
     def links(self) -> tuple[Link, ...]:
         """The links in the order given. No two are equal, not even identical parallel ones."""
         if self._links is None:
+            one_way, needs = self._extras.one_way, self._extras.link_needs
             self._links = told_apart(
-                Link(*self._labels_of(position), p, name=self._names.get(position))
+                Link(
+                    *self._labels_of(position),
+                    p,
+                    name=self._names.get(position),
+                    directed=position in one_way,
+                    needs=needs.get(position),
+                )
                 for position, p in enumerate(self._probabilities.as_given())
             )
         return self._links
 
     @property
-    def components(self) -> tuple[Link, ...]:
-        """Everything that can fail, as distinct hashable objects."""
-        return self.links
+    def events(self) -> Mapping[Hashable, Probability | None]:
+        """The probability that each event is up, by its name."""
+        return MappingProxyType({event.name: event.p for event in self._extras.events})
+
+    @property
+    def sources(self) -> tuple[Hashable, ...]:
+        """The supply nodes that the network was given."""
+        return self._sources
+
+    @property
+    def components(self) -> tuple[Component, ...]:
+        """Everything that can fail: the links, the nodes that have a probability, the events."""
+        return (*self.links, *self._extras.components())
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Network):
             return NotImplemented
-        return self._nodes == other._nodes and self.links == other.links
+        ours, theirs = (
+            (it._nodes, it._sources, it._extras.nodes, it._extras.events) for it in (self, other)
+        )
+        return ours == theirs and self.links == other.links
 
     def __hash__(self) -> int:
         return hash((self._nodes, tuple(self._ends)))
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Through the public constructor, so that a pickle outlives changes to the inside.
-        return partial(type(self), nodes=self._nodes), (self.links,)
+        nodes = [self._extras.nodes.get(number, it) for number, it in enumerate(self._nodes)]
+        make = partial(type(self), nodes=nodes, events=dict(self.events), sources=self._sources)
+        return make, (self.links,)
 
     def __repr__(self) -> str:
-        return f"<Network: {len(self._nodes)} nodes, {len(self._ends) // 2} links>"
+        extras = self._extras
+        counts = {"nodes": len(self._nodes), "links": len(self._ends) // 2}
+        more = {
+            "one-way": len(extras.one_way),
+            "failing nodes": len(extras.nodes),
+            "events": len(extras.events),
+            "sources": len(self._sources),
+        }
+        counts |= {what: count for what, count in more.items() if count}
+        return f"<Network: {', '.join(f'{count} {what}' for what, count in counts.items())}>"
 
     def _labels_of(self, position: int) -> tuple[Hashable, Hashable]:
         return self._nodes[self._ends[2 * position]], self._nodes[self._ends[2 * position + 1]]
 
     def _describe_link(self, position: int) -> str:
         return describe(*self._labels_of(position), self._names.get(position))
+
+    def _node_items(self) -> list[Node]:
+        return [self._extras.nodes.get(i) or Node(label) for i, label in enumerate(self._nodes)]
+
+    def _numbers_of(self, given: Iterable[Hashable], role: str) -> list[int]:
+        """The positions in `.nodes` of the labels `given`, each once."""
+        if type(given) is not list and not is_collection(given):
+            raise InputError(f"{role}s must be a collection of labels, such as [{given!r}, ...]")
+        labels = list(given)
+        try:
+            return list(dict.fromkeys(map(self._numbers.__getitem__, labels)))
+        except (KeyError, TypeError):
+            unknown = next(it for it in labels if not is_hashable(it) or it not in self._numbers)
+        if is_hashable(given) and given in self._numbers:
+            raise InputError(
+                f"{role}s must be a collection of labels, and {given!r} is a single label"
+            )
+        hint = suggestion(unknown, self._nodes, "nodes")
+        raise InputError(f"the {role} {unknown!r} is not a node of the network{hint}")
 
     def _require_probabilities(self) -> None:
         missing = self._probabilities.first_missing()
@@ -122,12 +216,18 @@ class Network:
                 f"{self._describe_link(missing)} has no probability: "
                 "give it one, or set p or q for all links that have none"
             )
+        for event in self._extras.events:
+            if event.p is None:
+                raise InputError(f"{described(event)} has no probability: give it one in events")
 
     def _core_graph(self) -> _core.Graph:
         if self._graph is None:
             self._require_probabilities()
-            p, q = self._probabilities.as_arrays()
-            self._graph = _core.Graph(len(self._nodes), self._ends, p, q)
+            extras = None if self._extras is NO_EXTRAS else self._extras
+            others = [it.p for it in extras.components()] if extras else []
+            p, q = self._probabilities.as_columns(others)
+            core = extras.core if extras else None
+            self._graph = _core.Graph(len(self._nodes), self._ends, p, q, core)
         return self._graph
 
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from netrel._components import Link, describe
 from netrel._errors import InputError
-from netrel._link import Link, describe
 from netrel._probability import Fails, Probability, checked, float_pair
 
 if TYPE_CHECKING:
@@ -33,11 +33,6 @@ def links_of(graph: nx.Graph[Any], p_name: str | None, q_name: str | None) -> li
     """The edges, with probabilities from the attribute named, or else from `p` and `q`."""
     if not is_graph(graph):
         raise InputError(f"expected a NetworkX graph, not a {type(graph).__name__}")
-    if graph.is_directed():
-        raise InputError(
-            "this graph is directed, and netrel's links are two-way; "
-            "pass graph.to_undirected() if the directions do not matter"
-        )
     edges = list(graph.edges(data=True))
     named = q_name if p_name is None else p_name
     if named is None:
@@ -53,7 +48,8 @@ def links_of(graph: nx.Graph[Any], p_name: str | None, q_name: str | None) -> li
             probability = _probability(data, p_name, q_name)
         except InputError as error:
             raise InputError(f"{describe(u, v, data.get('name'))}: {error}") from None
-        links.append(Link(u, v, probability, name=data.get("name")))
+        directed = graph.is_directed() and data.get("directed", True)
+        links.append(Link(u, v, probability, name=data.get("name"), directed=directed))
     return links
 
 
@@ -69,10 +65,11 @@ def _probability(data: Mapping[Any, Any], p_name: object, q_name: object) -> Pro
     return failing if failing.q < 0.5 else working
 
 
-def multigraph(nodes: Iterable[Hashable], links: Iterable[Link]) -> nx.MultiGraph[Any]:
+def multigraph(nodes: Iterable[Hashable], links: Sequence[Link]) -> nx.MultiGraph[Any]:
     import networkx as nx
 
-    graph: nx.MultiGraph[Any] = nx.MultiGraph()
+    is_directed = any(link.directed for link in links)
+    graph: nx.MultiGraph[Any] = nx.MultiDiGraph() if is_directed else nx.MultiGraph()
     for node in nodes:
         if node is None:
             raise InputError("the node None cannot be converted: NetworkX forbids that label")
@@ -80,5 +77,6 @@ def multigraph(nodes: Iterable[Hashable], links: Iterable[Link]) -> nx.MultiGrap
     for link in links:
         data: dict[str, Any] = {"q": link.p.q} if isinstance(link.p, Fails) else {"p": link.p}
         data["name"] = link.name
+        data["directed"] = False if is_directed and not link.directed else None
         graph.add_edge(link.u, link.v, **{k: v for k, v in data.items() if v is not None})
     return graph

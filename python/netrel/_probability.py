@@ -57,3 +57,8 @@ def float_pair(value: Probability) -> tuple[float, float]:
     if isinstance(value, Fails):
         return float(1 - value.q), float(value.q)
     return float(value), float(1 - value)
+
+
+def from_pair(p: float, q: float) -> Probability:
+    """Keeps the smaller of the two, which has the more digits."""
+    return Fails(q) if q < p else p

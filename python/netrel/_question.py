@@ -1,64 +1,90 @@
 """Which nodes a network must connect."""
 
-from collections.abc import Hashable, Iterable
-from typing import NamedTuple
+from collections.abc import Hashable, Iterable, KeysView, Mapping, Set
+from numbers import Integral
+from typing import NamedTuple, TypeAlias
 
 from netrel._errors import InputError
+from netrel._hints import MOST_LABELS_SHOWN
 from netrel._network import Network
-from netrel._rows import is_collection, is_hashable
 
-_MOST_LABELS_SHOWN = 6
+Labels: TypeAlias = Iterable[Hashable] | None
 
 
 class Question(NamedTuple):
+    """By position in `network.nodes`, each once."""
+
     terminals: list[int] | None
-    """Distinct positions in `network.nodes`, or None for every node."""
-    wording: str
+    """None for every node that is not a source."""
+    sources: list[int]
+    at_least: int | None
+
+    def terminals_in(self, network: Network) -> list[int]:
+        if self.terminals is not None:
+            return self.terminals
+        sources = set(self.sources)
+        return [node for node in range(len(network.nodes)) if node not in sources]
 
 
-def question_for(network: Network, terminals: Iterable[Hashable] | None) -> Question:
-    if terminals is None:
-        if not network.nodes:
-            raise InputError("the network has no nodes")
-        return Question(None, "all nodes are connected")
-    if type(terminals) is not list and not is_collection(terminals):
-        raise InputError(f"terminals must be a collection of labels, such as [{terminals!r}, ...]")
-    labels = list(terminals)
-    if not labels:
+def question_for(
+    network: Network, terminals: Labels, sources: Labels, at_least: int | None
+) -> Question:
+    if not network.nodes and terminals is None:
+        raise InputError("the network has no nodes")
+    ends = None if terminals is None else network._numbers_of(terminals, "terminal")
+    if ends == []:
         raise InputError("terminals is empty: name some nodes, or pass None for all of them")
-    try:
-        numbers = list(dict.fromkeys(map(network._numbers.__getitem__, labels)))
-    except (KeyError, TypeError):
-        raise InputError(_why_unknown(network, terminals, labels)) from None
-    return Question(numbers, _wording(network, numbers))
+    supplies = [] if sources is None else network._numbers_of(sources, "source")
+    if network._extras.one_way and not supplies:
+        is_unordered = isinstance(terminals, Set) and not isinstance(terminals, KeysView | Mapping)
+        if ends is None or is_unordered or at_least is not None:
+            raise InputError(_why_no_source(network, at_least))
+        supplies = ends[:1]
+    if at_least is not None:
+        count = len(network.nodes) - len(supplies) if ends is None else len(ends)
+        at_least = _checked_count(at_least, count)
+    return Question(ends, supplies, at_least)
 
 
-def _wording(network: Network, numbers: list[int]) -> str:
+def _why_no_source(network: Network, at_least: object) -> str:
+    link = network._describe_link(min(network._extras.one_way))
+    own = ", such as sources=network.sources" if network.sources else ""
+    other = "" if at_least is not None else ", or list the terminals with the source first"
+    return f"{link} is one-way, so the question needs a source: pass sources=[...]{own}{other}"
+
+
+def _checked_count(at_least: object, terminals: int) -> int:
+    if isinstance(at_least, bool) or not isinstance(at_least, Integral):
+        raise InputError(f"at_least must be a whole number of terminals, not {at_least!r}")
+    if not 1 <= int(at_least) <= terminals:
+        raise InputError(
+            f"at_least must be from 1 to the number of terminals, which is {terminals}, "
+            f"not {at_least}"
+        )
+    return int(at_least)
+
+
+def wording(network: Network, question: Question) -> str:
+    """When the network works."""
+    terminals, sources, at_least = question
+    if sources and terminals is not None and len(terminals) > 1 and at_least is None:
+        # That the only source is up goes without saying.
+        terminals = [node for node in terminals if [node] != sources]
+    if terminals is None:
+        others = "other nodes" if sources else "nodes"
+        who = f"all {others}" if at_least is None else f"at least {at_least} of the {others}"
+    else:
+        who = _listed(network, terminals, "and")
+        who = who if at_least is None else f"at least {at_least} of {who}"
+    is_one = (at_least or len(terminals or ())) == 1
+    if sources:
+        return f"{who} {'is' if is_one else 'are'} reached from {_listed(network, sources, 'or')}"
+    return f"{who} is up" if is_one else f"{who} are connected"
+
+
+def _listed(network: Network, numbers: list[int], conjunction: str) -> str:
     nodes = network.nodes
-    *others, last = [repr(nodes[number]) for number in numbers[:_MOST_LABELS_SHOWN]]
-    if len(numbers) > _MOST_LABELS_SHOWN:
+    *others, last = [repr(nodes[number]) for number in numbers[:MOST_LABELS_SHOWN]]
+    if len(numbers) > MOST_LABELS_SHOWN:
         last = f"{len(numbers) - len(others)} more nodes"
-    return f"{', '.join(others)} and {last} are connected" if others else f"{last} is up"
-
-
-def _why_unknown(network: Network, terminals: object, labels: list[Hashable]) -> str:
-    def is_node(label: object) -> bool:
-        return is_hashable(label) and label in network._numbers
-
-    if is_node(terminals):
-        return f"terminals must be a collection of labels, and {terminals!r} is a single label"
-    unknown = next(label for label in labels if not is_node(label))
-    return f"the terminal {unknown!r} is not a node of the network{_suggestion(unknown, network)}"
-
-
-def _suggestion(unknown: object, network: Network) -> str:
-    from difflib import get_close_matches
-
-    by_text = {str(label).casefold(): label for label in network.nodes}
-    text = str(unknown).casefold()
-    nearest = [text] if text in by_text else get_close_matches(text, by_text, n=1, cutoff=0.5)
-    if nearest:
-        return f"; did you mean {by_text[nearest[0]]!r}?"
-    shown = ", ".join(map(repr, network.nodes[:_MOST_LABELS_SHOWN]))
-    more = ", ..." if len(network.nodes) > _MOST_LABELS_SHOWN else ""
-    return f", whose nodes are {shown}{more}" if shown else ", which has no nodes"
+    return f"{', '.join(others)} {conjunction} {last}" if others else last

@@ -2,44 +2,63 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+import math
 from typing import TYPE_CHECKING
 
-from netrel import _core, _options
-from netrel._errors import LimitError
+from netrel import _core
+from netrel._errors import InputError, LimitError
+from netrel._limits import Limits
+from netrel._memo import Memo
 from netrel._network import as_network
-from netrel._question import question_for
-from netrel._result import Result, exact_result
+from netrel._options import check_choice, non_negative
+from netrel._question import Labels, question_for, wording
+from netrel._result import Result, bounded_result, shown_bounds
 
 if TYPE_CHECKING:
     from netrel._network import NetworkLike
+    from netrel._progress import Progress
 
-_METHODS = ("auto", "sweep")
+_METHODS = ("auto", "sweep", "factoring", "enumerate")
+_STRATEGIES = ("most-shared", "multi-pivot")
 
 
 def reliability(
     network: NetworkLike,
-    terminals: Iterable[Hashable] | None = None,
+    terminals: Labels = None,
     *,
+    sources: Labels = None,
+    at_least: int | None = None,
     method: str = "auto",
     rtol: float = 1e-9,
+    memo: Memo | None = None,
+    strategy: str | None = None,
     timeout: float | None = None,
     max_memory: int | None = None,
+    threads: int | None = None,
+    progress: Progress = None,
 ) -> Result[float]:
-    """The probability that working links connect all `terminals`, and that they do not.
+    """The probability that the network connects what it must, and that it does not.
 
     Args:
         network: A `Network`, or a NetworkX graph whose edges carry `p` or `q`.
-        terminals: A collection of node labels. None means every node.
-        method: "auto" or "sweep". Both reduce the network and sweep what is left.
-        rtol: The relative error to allow, where 0 insists on the exact value. The sweep is
-            exact, so it meets any tolerance.
+        terminals: The nodes to connect, or to reach from `sources`. None means every node that is
+            not a source. With one-way links and no `sources`, the first must reach the others.
+        sources: The nodes that supply the terminals; any one of them will do for each.
+        at_least: How many terminals are enough, if not all.
+        method: "auto", "sweep", "factoring" or "enumerate". The last two are always exact.
+        rtol: How far apart the bounds may be, relative to the smaller of the two values. Cheap
+            problems come out exact anyway, and 0 insists on that.
+        memo: For factoring, a `Memo` that carries solved parts from call to call.
+        strategy: For factoring with shared events, "most-shared" (the default) or "multi-pivot".
         timeout: Seconds after which to give up.
         max_memory: Bytes that the states may take. The default is half of what is free.
+        threads: The most to use; the default is one for each core. It changes no digit.
+        progress: False for no progress bar, or a function to call with the share that is done.
 
     Raises:
-        InputError: A terminal is unknown, a link has no probability, or an option is wrong.
-        LimitError: The answer needs more time or memory than it may have.
+        InputError: A node is unknown, a probability is missing, or an option is wrong.
+        LimitError: The answer needs more time or memory than it may have. Its `.best` holds the
+            bounds that were reached.
 
     The cost is linear in the network's length and exponential in its width. Other threads run
     meanwhile, and Ctrl-C stops the call.
@@ -53,36 +72,64 @@ def reliability(
     method         sweep (exact)
     """
     network = as_network(network)
-    question = question_for(network, terminals)
-    _options.check_method(method, _METHODS)
-    _options.non_negative(rtol, "rtol")
-    seconds, memory = _options.limits(timeout, max_memory)
-    try:
-        works, fails, stats = network._core_graph().solve(question.terminals, seconds, memory)
-    except _core.LimitReached as stop:
-        raise LimitError(_limit_message(seconds, *stop.args)) from None
-    return exact_result(works, fails, "sweep", stats, question.wording)
+    question = question_for(network, terminals, sources, at_least)
+    engine = _engine(method, memo, strategy)
+    rtol = non_negative(rtol, "rtol")
+    words = wording(network, question)
+    graph, store = network._core_graph(), None if memo is None else memo._core
+    with Limits(timeout, max_memory, threads, progress) as limits:
+        try:
+            works, fails, undecided, stats = _core.solve(
+                graph, question, engine, rtol, store, limits.core
+            )
+        except _core.LimitReached as stop:
+            kind, size, (works, fails, undecided, stats) = stop.args
+            best = bounded_result(works, fails, undecided, _what_ran(stats), stats, words)
+            raise _limit_error(*limits.explain(kind, size), best, method) from None
+    ran = _what_ran(stats) if method == "auto" else method
+    return bounded_result(works, fails, undecided, ran, stats, words)
 
 
-def _limit_message(timeout: float | None, kind: str, size: int, stats: Mapping[str, int]) -> str:
-    width = stats["width"]
-    simplify = (
-        "narrow the network by leaving out remote links (which can only lower the reliability)"
-    )
-    if kind == "width":
-        return (
-            f"the network is too wide for an exact answer: the best order found keeps {width} "
-            f"nodes on the frontier, and the sweep holds at most {size}; {simplify}"
-        )
-    if kind == "time":
-        cause, option = f"no answer within the timeout of {timeout:g} s", "timeout"
+def _engine(method: str, memo: object, strategy: str | None) -> str:
+    """The core's name for the method."""
+    check_choice(method, _METHODS, "method")
+    if method != "factoring":
+        if memo is not None or strategy is not None:
+            option = "strategy" if memo is None else "memo"
+            raise InputError(f"{option} applies to method='factoring' only, not to {method!r}")
+        return method
+    if memo is not None and not isinstance(memo, Memo):
+        raise InputError(f"memo must be a netrel.Memo, not a {type(memo).__name__}")
+    if strategy is None:
+        return _STRATEGIES[0]
+    check_choice(strategy, _STRATEGIES, "strategy")
+    return strategy
+
+
+def _what_ran(stats: dict[str, int]) -> str:
+    if not stats["subsets"]:
+        return "sweep"
+    return "sweep+subsets" if stats["passes"] else "subsets"
+
+
+def _limit_error(cause: str, remedy: str, best: Result[float], method: str) -> LimitError:
+    low, high = best.unreliability_bounds
+    frail_low, frail_high = best.reliability_bounds
+    if frail_high < high:
+        low, high = frail_low, frail_high
+    name = "reliability" if frail_high < best.unreliability_bounds[1] else "unreliability"
+    if best.stats["width"] and not best.exact:
+        cause += f" (the frontier has {best.stats['width']} nodes)"
+    advice = [] if method in ("auto", "sweep") else ["use method='auto'"]
+    if best.exact:
+        cause += f"; the sweep gives the {name} as {low:.12g}"
     else:
-        cause = f"the answer needs more than {_readable_size(size)}"
-        option = "max_memory if the machine has more"
-    if width:
-        cause += f" (the frontier has {width} nodes, and each one more roughly quadruples the cost)"
-    return f"{cause}; raise {option}, or {simplify}"
-
-
-def _readable_size(size: int) -> str:
-    return f"{size:,} bytes" if size < 10 << 20 else f"{size >> 20:,} MiB"
+        cause += f"; the {name} is {shown_bounds(low, high)}"
+        if high - low < low:
+            within_reach = 10.0 ** math.ceil(math.log10(max((high - low) / low, 1e-15)))
+            advice.append(f"ask for rtol={within_reach:g}, which is within reach")
+        else:
+            advice.append("estimate it with simulate")
+    error = LimitError(f"{cause}; {', or '.join(filter(None, [*advice, remedy]))}")
+    error.best = best
+    return error

@@ -1,7 +1,9 @@
 """The answer to a question."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
 from typing import Generic, TypeVar
 
@@ -17,6 +19,7 @@ class Result(Generic[Number]):
     """
 
     reliability: Number
+    """The middle of its bounds, if the result is not exact."""
     unreliability: Number
     reliability_bounds: tuple[Number, Number] = field(repr=False)
     """Low and high. They are equal when the result is exact."""
@@ -33,12 +36,18 @@ class Result(Generic[Number]):
         return float(self.reliability)
 
     def __str__(self) -> str:
-        reliability, unreliability = float(self.reliability), float(self.unreliability)
+        if self.exact:
+            p, q = float(self.reliability), float(self.unreliability)
+            reliability, unreliability = _shown(p, q), _shown(q, p)
+        else:
+            works = [float(bound) for bound in self.reliability_bounds]
+            fails = [float(bound) for bound in self.unreliability_bounds]
+            reliability, unreliability = _shown_range(works, fails), _shown_range(fails, works)
         return (
             f"question       {self.question}\n"
-            f"reliability    {_shown(reliability, unreliability)}\n"
-            f"unreliability  {_shown(unreliability, reliability)}\n"
-            f"method         {self.method} ({'exact' if self.exact else 'not exact'})"
+            f"reliability    {reliability}\n"
+            f"unreliability  {unreliability}\n"
+            f"method         {self.method} ({'exact' if self.exact else 'guaranteed bounds'})"
         )
 
 
@@ -46,6 +55,36 @@ def exact_result(
     works: Number, fails: Number, method: str, stats: Mapping[str, int], question: str
 ) -> Result[Number]:
     return Result(works, fails, (works, works), (fails, fails), True, method, stats, question)
+
+
+def bounded_result(
+    works: float,
+    fails: float,
+    undecided: float,
+    method: str,
+    stats: Mapping[str, int],
+    question: str,
+) -> Result[float]:
+    """From the masses known to work, known to fail, and neither."""
+    if not undecided:
+        return exact_result(works, fails, method, stats, question)
+    bounds = [(low, min(low + undecided, 1.0)) for low in (works, fails)]
+    middles = [(low + high) / 2 for low, high in bounds]
+    return Result(middles[0], middles[1], bounds[0], bounds[1], False, method, stats, question)
+
+
+def shown_bounds(low: float, high: float) -> str:
+    """Rounded outwards, to two digits more than the bounds share."""
+    shared = math.log10(high / (high - low)) if high > low else math.inf
+    digits = int(min(shared + 3, 13))
+    below, above = (Context(digits, rounding) for rounding in (ROUND_FLOOR, ROUND_CEILING))
+    ends = float(below.create_decimal(low)), float(above.create_decimal(high))
+    return f"between {ends[0]:.{digits}g} and {ends[1]:.{digits}g}"
+
+
+def _shown_range(bounds: list[float], complements: list[float]) -> str:
+    is_near_one = complements[1] < 1e-9
+    return f"1 - ({shown_bounds(*complements)})" if is_near_one else shown_bounds(*bounds)
 
 
 def _shown(value: float, complement: float) -> str:

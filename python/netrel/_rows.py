@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netrel import _networkx
+from netrel._components import Link, Node, describe
 from netrel._errors import InputError
-from netrel._link import Link, describe
+from netrel._needs import Need
 from netrel._probability import Probability
 
 
@@ -19,6 +20,9 @@ class Columns(NamedTuple):
     probabilities: list[Probability | None] | None
     """None when no link has one."""
     names: dict[int, Hashable]
+    directed: dict[int, bool]
+    """For the links that say so themselves."""
+    needs: dict[int, Need]
 
 
 def is_collection(value: object) -> bool:
@@ -32,10 +36,10 @@ def columns_of(links: Any) -> Columns:
     rows = links if type(links) is list else _as_list(links)
     # The commonest form is taken apart without a Python loop.
     if set(map(type, rows)) <= {tuple, list} and set(map(len, rows)) <= {2}:
-        return Columns(list(chain.from_iterable(rows)), None, {})
+        return Columns(list(chain.from_iterable(rows)), None, {}, {}, {})
     ends: list[Hashable] = []
     probabilities: list[Probability | None] = []
-    names = {}
+    names, directed, needs = {}, {}, {}
     for position, row in enumerate(rows):
         if type(row) is tuple and len(row) == 3 and type(row[2]) is float and 0 <= row[2] <= 1:
             u, v, p = row
@@ -44,9 +48,13 @@ def columns_of(links: Any) -> Columns:
             u, v, p = link.u, link.v, link.p
             if link.name is not None:
                 names[position] = link.name
+            if link.directed is not None:
+                directed[position] = link.directed
+            if link.needs is not None:
+                needs[position] = link.needs
         ends += u, v
         probabilities.append(p)
-    return Columns(ends, probabilities, names)
+    return Columns(ends, probabilities, names, directed, needs)
 
 
 def _as_list(links: Any) -> list[Any]:
@@ -94,16 +102,19 @@ def _as_link(row: Any, position: int) -> Link:
     return Link(*fields)
 
 
-def number_nodes(nodes: Any, ends: list[Hashable]) -> tuple[dict[Hashable, int], list[int]]:
-    """The number of each label, `nodes` first, and the numbers of `ends`."""
+def number_nodes(
+    nodes: Any, ends: list[Hashable]
+) -> tuple[dict[Hashable, int], list[int], dict[int, Node]]:
+    """The number of each label, `nodes` first; the numbers of `ends`; the nodes that may fail."""
     numbers: defaultdict[Hashable, int] = defaultdict(count().__next__)
-    if nodes is not None:
-        if not is_collection(nodes) or _has_values(nodes):
-            raise InputError(f"nodes must be a collection of labels, not a {_kind(nodes)}")
-        for label in nodes.tolist() if isinstance(nodes, np.ndarray) else nodes:
-            if not is_hashable(label):
-                raise InputError(f"the node {label!r} is not hashable, so it cannot be a label")
-            numbers[label]
+    fallible: dict[int, Node] = {}
+    for item in () if nodes is None else _node_items(nodes):
+        if not is_hashable(item):
+            raise InputError(f"the node {item!r} is not hashable, so it cannot be a label")
+        number = numbers[item.label if isinstance(item, Node) else item]
+        may_fail = isinstance(item, Node) and (item.p is not None or item.needs is not None)
+        if may_fail and fallible.setdefault(number, item) != item:
+            raise InputError(f"nodes holds both {fallible[number]!r} and {item!r}")
     try:
         numbered = list(map(numbers.__getitem__, ends))
     except TypeError:
@@ -115,7 +126,21 @@ def number_nodes(nodes: Any, ends: list[Hashable]) -> tuple[dict[Hashable, int],
         if isinstance(label, float) and label != label:
             places = (_link_with_end(i, ends) for i, x in enumerate(ends) if x is label)
             raise InputError(f"{next(places, 'nodes')}: nan is a missing value, not a label")
-    return numbers, numbered
+        if type(label) is Node:
+            raise InputError(f"links join labels, such as {label.label!r}; {label!r} goes in nodes")
+    return numbers, numbered, fallible
+
+
+def _node_items(nodes: Any) -> Iterable[Any]:
+    if not is_collection(nodes):
+        raise InputError(
+            "nodes must be a collection of labels or Node items, or map labels to probabilities, "
+            f"and cannot be a {_kind(nodes)}"
+        )
+    if _has_values(nodes):
+        return [Node(label, p) for label, p in nodes.items()]
+    items: Iterable[Any] = nodes.tolist() if isinstance(nodes, np.ndarray) else nodes
+    return items
 
 
 def _link_with_end(position: int, ends: list[Hashable]) -> str:

@@ -2,9 +2,11 @@
 
 import os
 import warnings
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
+from netrel._components import checked_flag
 from netrel._errors import InputError
 from netrel._io.link_table import links_in
 from netrel._io.text import decoded
@@ -20,6 +22,7 @@ def read(
     *,
     p: Probability | str | None = None,
     q: float | Fraction | str | None = None,
+    directed: bool | None = None,
     encoding: str | None = None,
 ) -> Network:
     """The network in a CSV or TSV file with a header and a link a row. Labels stay text.
@@ -29,6 +32,7 @@ def read(
         p: The name of the column with the chances of working, where it is not a usual one; or
             a number for the links that have no probability.
         q: The same for the chances of failing.
+        directed: Makes all links one-way, or all two-way, whatever the file says.
         encoding: The file's encoding, if it is not Unicode or Windows-1252.
 
     Raises:
@@ -49,6 +53,8 @@ def read(
         doubts += (f"every link has its own probability, so {key} is unused" for key in fill)
     for doubt in doubts:
         warnings.warn(f"{path}: {doubt}", stacklevel=2)
+    if directed is not None:
+        links = [replace(link, directed=checked_flag(directed, "directed")) for link in links]
     return Network(links, **fill)
 
 

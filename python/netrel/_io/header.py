@@ -21,8 +21,9 @@ _END_NAMES = [
 _P_NAMES = {"p", "availability", "reliability"}
 _Q_NAMES = {"q", "unavailability", "unreliability", "failureprobability"}
 _LINK_NAMES = ["name", "linkname", "link", "linkid", "id"]
+_DIRECTED_NAMES = {"directed", "oneway"}
 # Leaving these out would change the answer, so they must be empty or say no.
-_UNSUPPORTED = {"directed", "oneway", "needs", "srg", "srlg", "sharedriskgroup", "sharedriskgroups"}
+_UNSUPPORTED = {"needs", "srg", "srlg", "sharedriskgroup", "sharedriskgroups"}
 
 
 class Header(NamedTuple):
@@ -33,6 +34,7 @@ class Header(NamedTuple):
     probability: int | None
     form: Literal["p", "q"]
     name: int | None
+    directed: int | None
     unsupported: list[int]
 
 
@@ -63,12 +65,16 @@ def header_of(titles: list[str], p_name: str | None, q_name: str | None) -> Head
             f"{_listed(titles, found)} could each be the probability; set p or q to one's name"
         )
     names = [column for name in _LINK_NAMES for column in _columns(titles, [name])]
+    directed = _columns(titles, _DIRECTED_NAMES)
+    if len(directed) > 1:
+        raise InputError(f"{_listed(titles, directed)} could each be the direction; rename one")
     return Header(
         titles=titles,
         ends=(ends[0][0], ends[1][0]),
         probability=found[0] if found else None,
         form="q" if is_q else "p",
         name=names[0] if names else None,
+        directed=directed[0] if directed else None,
         unsupported=_columns(titles, _UNSUPPORTED),
     )
 

@@ -8,14 +8,15 @@ from contextlib import suppress
 from itertools import islice
 from unicodedata import normalize
 
+from netrel._components import Link
 from netrel._errors import InputError
 from netrel._io.header import Header, header_of, is_header
 from netrel._io.numbers import probability_in
-from netrel._link import Link
 
 _DELIMITERS = ",;\t|"
 _MOST_ROWS_TO_HEADER = 50
 _NO = {"", "0", "false", "no", "n", "none", "-"}
+_YES = {"1", "true", "yes", "y", "x"}
 
 
 def links_in(text: str, p_name: str | None, q_name: str | None, doubts: list[str]) -> list[Link]:
@@ -108,7 +109,8 @@ def _link(cells: list[str], header: Header) -> Link:
         if cells[column].casefold() not in _NO:
             raise InputError(
                 f"column {titles[column]!r} says {cells[column]!r}, "
-                "but netrel's links are two-way and fail independently"
+                "but a link table cannot give the probability of a shared risk; "
+                "remove the column, and add the groups with netrel.with_shared_risks"
             )
     probability = None
     if header.probability is not None and (text := cells[header.probability]):
@@ -118,4 +120,11 @@ def _link(cells: list[str], header: Header) -> Link:
         except InputError as error:
             raise InputError(f"in column {title!r}, {error}") from None
     name = None if header.name is None else cells[header.name] or None
-    return Link(cells[header.ends[0]], cells[header.ends[1]], probability, name=name)
+    directed = None
+    if header.directed is not None:
+        text = cells[header.directed]
+        directed = text.casefold() in _YES
+        if not directed and text.casefold() not in _NO:
+            raise InputError(f"column {titles[header.directed]!r} says {text!r}, not yes or no")
+    u, v = (cells[column] for column in header.ends)
+    return Link(u, v, probability, name=name, directed=directed)

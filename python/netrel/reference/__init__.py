@@ -2,7 +2,7 @@
 
 It shares the checking of input with the rest of netrel and nothing else: it never calls the Rust
 core, and uses no reduction, order or memo. Both methods take time exponential in the number of
-links.
+components.
 """
 
 from netrel.reference._reliability import reliability

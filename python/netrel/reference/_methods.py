@@ -1,48 +1,41 @@
-"""Two ways to divide all states of the links into disjoint cases that work or fail."""
+"""Ways to divide all states of the components into disjoint cases that work or fail."""
 
 from collections.abc import Iterator
-from itertools import compress, product
-from math import prod
-from typing import TypeAlias
+from itertools import chain, product
+from typing import NamedTuple
 
-from netrel._result import Number
-
-Links: TypeAlias = list[tuple[frozenset[int], Number, Number]]
-"""Each link's ends, its p and its q."""
+from netrel.reference._model import Structure
 
 
-def reach(start: frozenset[int], links: Links[Number]) -> frozenset[int]:
-    """The nodes that `links` connect to `start`."""
-    reached = start
-    while touched := [ends for ends, _, _ in links if ends & reached and ends - reached]:
-        reached = reached.union(*touched)
-    return reached
+class Case(NamedTuple):
+    """The states in which some components are up and some down, whatever the others are."""
+
+    works: bool
+    up: frozenset[int]
+    down: frozenset[int]
 
 
-def enumeration(
-    links: Links[Number], terminals: frozenset[int], one: Number
-) -> Iterator[tuple[bool, Number]]:
-    """Every state of the links: whether the network works in it, and its probability."""
-    start = frozenset([min(terminals)])
-    for state in product([True, False], repeat=len(links)):
-        chances = (p if is_up else q for is_up, (_, p, q) in zip(state, links, strict=True))
-        yield terminals <= reach(start, list(compress(links, state))), prod(chances, start=one)
+def enumeration(structure: Structure) -> Iterator[Case]:
+    """Every state on its own."""
+    everything = frozenset(range(len(structure.components)))
+    for state in product([True, False], repeat=len(everything)):
+        up = frozenset(position for position, is_up in enumerate(state) if is_up)
+        yield Case(structure.works(up), up, everything - up)
 
 
-def factoring(
-    links: Links[Number], terminals: frozenset[int], one: Number
-) -> Iterator[tuple[bool, Number]]:
-    """Grows the set that one terminal reaches, by deciding a link that leaves it both ways."""
-    cases = [(frozenset([min(terminals)]), links, one)]
-    while cases:
-        reached, undecided, chance = cases.pop()
-        if terminals <= reached:
-            yield True, chance
-        elif not terminals <= reach(reached, undecided):
-            yield False, chance
+def factoring(structure: Structure) -> Iterator[Case]:
+    """Decides one component both ways, until the rest cannot change the outcome."""
+    everything = frozenset(range(len(structure.components)))
+    others = sorted(everything)[structure.link_count :]
+    pending: list[tuple[frozenset[int], frozenset[int]]] = [(frozenset(), frozenset())]
+    while pending:
+        up, down = pending.pop()
+        if structure.works(up):
+            yield Case(True, up, down)
+        elif not structure.works(everything - down):
+            yield Case(False, up, down)
         else:
-            rest = list(undecided)
-            leaves = (i for i, (ends, _, _) in enumerate(rest) if ends & reached and ends - reached)
-            ends, p, q = rest.pop(next(leaves))
-            cases.append((reached | ends, rest, chance * p))
-            cases.append((reached, rest, chance * q))
+            # Any order is right; growing the reached set ends soonest.
+            order = chain(others, structure.border(up), sorted(everything))
+            pivot = next(it for it in order if it not in up and it not in down)
+            pending += (up | {pivot}, down), (up, down | {pivot})

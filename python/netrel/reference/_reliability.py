@@ -2,38 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable
 from fractions import Fraction
+from math import prod
 from typing import TYPE_CHECKING, Any
 
 from netrel._errors import LimitError
 from netrel._network import as_network
-from netrel._options import check_method
+from netrel._options import check_choice
 from netrel._probability import float_pair, fraction_pair
-from netrel._question import question_for
+from netrel._question import Labels, question_for, wording
 from netrel._result import Result, exact_result
 from netrel.reference._methods import enumeration, factoring
+from netrel.reference._model import Structure
 
 if TYPE_CHECKING:
     from netrel._network import NetworkLike
 
 _METHODS = {"enumerate": enumeration, "factoring": factoring}
-_MOST_LINKS_TO_ENUMERATE = 25
+_MOST_TO_ENUMERATE = 25
 
 
 def reliability(
     network: NetworkLike,
-    terminals: Iterable[Hashable] | None = None,
+    terminals: Labels = None,
     *,
+    sources: Labels = None,
+    at_least: int | None = None,
     method: str = "factoring",
     exact: bool = False,
 ) -> Result[Any]:
-    """The probability that working links connect all `terminals`, and that they do not.
+    """The probability that the network connects what it must, and that it does not.
 
     Args:
-        network: A `Network`, or a NetworkX graph whose edges carry `p` or `q`.
-        terminals: A collection of node labels. None means every node.
-        method: "factoring", or "enumerate" for up to 25 links.
+        network, terminals, sources, at_least: The question, as in `netrel.reliability`.
+        method: "factoring", or "enumerate" for up to 25 components.
         exact: Compute in `Fraction`s. A float counts as the binary number that it is, so write
             `Fraction(9, 10)` for nine tenths.
 
@@ -43,25 +46,25 @@ def reliability(
     Fraction(243, 250)
     """
     network = as_network(network)
-    question = question_for(network, terminals)
-    check_method(method, _METHODS)
+    question = question_for(network, terminals, sources, at_least)
+    check_choice(method, _METHODS, "method")
     network._require_probabilities()
-    if method == "enumerate" and len(network.links) > _MOST_LINKS_TO_ENUMERATE:
+    structure = Structure(network, question)
+    if method == "enumerate" and len(structure.components) > _MOST_TO_ENUMERATE:
         raise LimitError(
-            f"{len(network.links)} links have too many states to enumerate (the most is "
-            f"{_MOST_LINKS_TO_ENUMERATE} links); try method='factoring', or netrel.reliability"
+            f"{len(structure.components)} components have too many states to enumerate (the most "
+            f"is {_MOST_TO_ENUMERATE}); try method='factoring', or netrel.reliability"
         )
-    number = {label: position for position, label in enumerate(network.nodes)}
     pair: Callable[[Any], tuple[Any, Any]] = fraction_pair if exact else float_pair
-    links = [(frozenset([number[it.u], number[it.v]]), *pair(it.p)) for it in network.links]
-    required = frozenset(question.terminals or number.values())
+    chances = [pair(component.p) for component in structure.components]
 
     one: Any = Fraction(1) if exact else 1.0
     total = {True: 0 * one, False: 0 * one}
     leaves = 0
-    for works, chance in _METHODS[method](links, required, one):
-        total[works] += chance
+    for works, up, down in _METHODS[method](structure):
+        factors = [chances[it][0] for it in up] + [chances[it][1] for it in down]
+        total[works] += prod(factors, start=one)
         leaves += 1
     # Rounding can take a sum of floats just past 1.
     working, failing = min(total[True], one), min(total[False], one)
-    return exact_result(working, failing, method, {"leaves": leaves}, question.wording)
+    return exact_result(working, failing, method, {"leaves": leaves}, wording(network, question))

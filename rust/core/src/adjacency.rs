@@ -1,6 +1,6 @@
 //! The links at each node, in one flat array.
 
-use crate::problem::{LinkId, NodeId, Problem};
+use crate::problem::{LinkId, NodeId};
 
 /// A link as seen from one of its ends.
 #[derive(Clone, Copy, Default)]
@@ -15,11 +15,19 @@ pub struct Adjacency {
 }
 
 impl Adjacency {
-    pub fn new(problem: &Problem) -> Self {
-        let mut starts = vec![0; problem.node_count() + 1];
-        for node in problem.links.iter().flat_map(|link| link.ends) {
-            starts[node] += 1;
-        }
+    /// Lists each link at both its ends.
+    pub fn new(node_count: usize, ends: impl Iterator<Item = [NodeId; 2]> + Clone) -> Self {
+        let arcs = ends.enumerate().flat_map(|(link, [u, v])| [(link, [u, v]), (link, [v, u])]);
+        Self::of_arcs(node_count, arcs)
+    }
+
+    /// Lists each `(link, [from, to])` at `from` alone.
+    pub fn of_arcs(
+        node_count: usize,
+        arcs: impl Iterator<Item = (LinkId, [NodeId; 2])> + Clone,
+    ) -> Self {
+        let mut starts = vec![0; node_count + 1];
+        arcs.clone().for_each(|(_, [from, _])| starts[from] += 1);
         // Each entry first marks the end of its node's range, and moves down as that is filled.
         let mut total = 0;
         for start in &mut starts {
@@ -27,13 +35,10 @@ impl Adjacency {
             *start = total;
         }
         let mut neighbours = vec![Neighbour::default(); total];
-        for (id, link) in problem.links.iter().enumerate() {
-            let [u, v] = link.ends;
-            for (from, node) in [(u, v), (v, u)] {
-                starts[from] -= 1;
-                neighbours[starts[from]] = Neighbour { node, link: id };
-            }
-        }
+        arcs.for_each(|(link, [from, node])| {
+            starts[from] -= 1;
+            neighbours[starts[from]] = Neighbour { node, link };
+        });
         Self { starts, neighbours }
     }
 
@@ -47,5 +52,21 @@ impl Adjacency {
 
     pub fn degree(&self, node: NodeId) -> usize {
         self.starts[node + 1] - self.starts[node]
+    }
+
+    /// `start` and the nodes not yet `seen` that it reaches, the nearest first. Marks them as seen.
+    pub fn spread(&self, start: NodeId, seen: &mut [bool]) -> Vec<NodeId> {
+        seen[start] = true;
+        let mut queue = vec![start];
+        let mut visited = 0;
+        while let Some(&node) = queue.get(visited) {
+            visited += 1;
+            for neighbour in self.of(node) {
+                if !std::mem::replace(&mut seen[neighbour.node], true) {
+                    queue.push(neighbour.node);
+                }
+            }
+        }
+        queue
     }
 }

@@ -1,31 +1,41 @@
-//! Exact reliability of networks whose links fail at random.
+//! The reliability of networks whose links and nodes fail at random: exact values, and bounds.
 //!
-//! [`solve`] reduces a [`Problem`], splits it into blocks, finds a narrow order for each block and
-//! sweeps it, all within one [`Budget`].
+//! [`solve`] reduces a [`Problem`], splits it into parts, finds a narrow order for each part and
+//! sweeps it, all within one [`Budget`]. The crate serves the Python package, and its interface may
+//! change with any release.
 //!
 //! ```
-//! use netrel_core::{Budget, Link, Probability, Problem, solve};
+//! use netrel_core::{Budget, Link, Method, Probability, Problem, solve};
 //!
-//! let probability = Probability::working(0.9);
-//! let bridge = [[0, 1], [0, 2], [1, 2], [1, 3], [2, 3]].map(|ends| Link { ends, probability });
-//! let problem = Problem::new(4, bridge.to_vec(), [0, 3])?;
-//! let solution = solve(&problem, &mut Budget::default())?;
-//! assert!((solution.value.p - 0.97848).abs() < 1e-15);
+//! let bridge = [[0, 1], [0, 2], [1, 2], [1, 3], [2, 3]];
+//! let links = bridge.map(|ends| Link::new(ends, Probability::working(0.9)));
+//! let problem = Problem::connecting(4, links.to_vec(), [0, 3]);
+//! let solution = solve(problem, Method::Auto, 0.0, &mut Budget::default())?;
+//! assert!((solution.bounds.works - 0.97848).abs() < 1e-15);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 mod adjacency;
+mod bounds;
 mod budget;
+mod enumerate;
+mod factoring;
 mod order;
 mod probability;
 mod problem;
 mod reduce;
 mod solve;
+mod structure;
+mod subsets;
+mod sum;
 mod sweep;
 #[cfg(test)]
 mod testing;
 
+pub use bounds::Bounds;
 pub use budget::{Budget, Limit};
+pub use factoring::{Memo, Strategy};
 pub use probability::Probability;
-pub use problem::{InvalidProblem, Link, NodeId, Problem};
-pub use solve::{Solution, Stats, Stopped, solve};
+pub use problem::{Cause, InvalidProblem, Link, Node, NodeId, Problem, Signal, SignalId};
+pub use reduce::{Reduction, Rule, Step, explain_reduction};
+pub use solve::{Method, Solution, Stats, Stopped, solve};

@@ -43,6 +43,20 @@ impl Probability {
         Self::from_sums(self.p + self.q * other.p, self.q * other.q)
     }
 
+    /// The same chances with working and failing exchanged.
+    pub(crate) fn opposite(self) -> Self {
+        Self { p: self.q, q: self.p }
+    }
+
+    /// Something that acts as `up` when this works, and as `down` when it fails.
+    pub(crate) fn choose(self, up: Self, down: Self) -> Self {
+        Self::from_sums(self.p * up.p + self.q * down.p, self.p * up.q + self.q * down.q)
+    }
+
+    pub(crate) fn is_certain(self) -> bool {
+        self.p == 0.0 || self.q == 0.0
+    }
+
     /// Shares `mass` out as `[failing, working]`. The larger share is the remainder, because the
     /// rounding error of a factor near 1 would repeat, with the same sign, at every link.
     #[inline(always)]
@@ -54,7 +68,9 @@ impl Probability {
     }
 
     pub(crate) fn is_valid(self) -> bool {
-        self.p >= 0.0 && self.q >= 0.0 && (self.p + self.q - 1.0).abs() <= 1e-12
+        // The sweep tells an empty place by its bits, so a negative zero will not do.
+        let is_positive = self.p.is_sign_positive() && self.q.is_sign_positive();
+        is_positive && (self.p + self.q - 1.0).abs() <= 1e-12
     }
 }
 

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::{Link, NodeId, Probability, Problem};
+use crate::{Bounds, Cause, Link, Node, NodeId, Probability, Problem, Signal};
 
 /// The same cases on every run.
 pub fn seeded(cases: u32) -> Config {
@@ -18,10 +18,9 @@ pub fn assert_close(got: Probability, want: Probability) {
 
 /// A network whose links all have different probabilities, so that mixing two up shows.
 pub fn network(ends: &[[NodeId; 2]], terminals: impl IntoIterator<Item = NodeId>) -> Problem {
-    let link =
-        |(id, &ends)| Link { ends, probability: Probability::failing(1.0 / (id + 3) as f64) };
+    let link = |(id, &ends)| Link::new(ends, Probability::failing(1.0 / (id + 3) as f64));
     let node_count = ends.iter().flatten().max().map_or(0, |last| last + 1);
-    Problem::new(node_count, ends.iter().enumerate().map(link).collect(), terminals).unwrap()
+    Problem::connecting(node_count, ends.iter().enumerate().map(link).collect(), terminals)
 }
 
 pub fn grid(rows: usize, columns: usize) -> Vec<[NodeId; 2]> {
@@ -35,44 +34,159 @@ pub fn complete(size: usize) -> Vec<[NodeId; 2]> {
     (0..size).flat_map(|v| (0..v).map(move |u| [u, v])).collect()
 }
 
-/// Up to 8 nodes and 13 links, with loops, parallel links and extreme probabilities.
-pub fn problems() -> impl Strategy<Value = Problem> {
-    let probability = prop_oneof![
-        12 => (0.01..0.99).prop_map(Probability::failing),
+#[track_caller]
+pub fn assert_brackets(bounds: Bounds, truth: Probability) {
+    let within = |low: f64, value: f64| {
+        low <= value * (1.0 + 1e-12) && value <= (low + bounds.undecided) * (1.0 + 1e-12)
+    };
+    assert!(
+        within(bounds.works, truth.p) && within(bounds.fails, truth.q),
+        "{bounds:?} misses {truth:?}"
+    );
+}
+
+fn probabilities() -> impl Strategy<Value = Probability> + Clone {
+    prop_oneof![
+        16 => (0.01..0.99).prop_map(Probability::failing),
+        4 => Just(Probability::failing(0.25)),
         3 => (1..18).prop_map(|digits| Probability::failing(0.1_f64.powi(digits))),
         3 => (1..18).prop_map(|digits| Probability::working(0.1_f64.powi(digits))),
-        1 => Just(Probability::ALWAYS),
+        2 => Just(Probability::ALWAYS),
         1 => Just(Probability::NEVER),
-    ];
-    (1..=8_usize).prop_flat_map(move |node_count| {
-        let link = ([0..node_count, 0..node_count], probability.clone())
-            .prop_map(|(ends, probability)| Link { ends, probability });
-        let links = prop::collection::vec(link, node_count - 1..=13);
-        let is_terminal = prop::collection::vec(any::<bool>(), node_count);
-        (links, is_terminal).prop_map(|(links, is_terminal)| Problem { links, is_terminal })
+    ]
+}
+
+/// Up to 9 nodes and `most_links` links: half with loops and parallel links, half with neither.
+fn networks(most_links: usize) -> impl Strategy<Value = Problem> {
+    (1..=9_usize, any::<bool>()).prop_flat_map(move |(node_count, is_simple)| {
+        let count = (node_count + 1).min(most_links)..=most_links;
+        let ends = match is_simple {
+            true => (Just(complete(node_count)).prop_shuffle(), count)
+                .prop_map(|(pairs, count)| pairs.into_iter().take(count).collect())
+                .boxed(),
+            false => prop::collection::vec([0..node_count, 0..node_count], count).boxed(),
+        };
+        let chances = prop::collection::vec((probabilities(), any::<bool>()), most_links);
+        let terminals = prop::collection::vec(0..node_count, 1..=2 * node_count);
+        (ends, chances, terminals).prop_map(move |(ends, chances, terminals): (Vec<_>, _, _)| {
+            let link = |([u, v], (probability, turned)): ([NodeId; 2], _)| {
+                Link::new(if turned { [v, u] } else { [u, v] }, probability)
+            };
+            Problem::connecting(
+                node_count,
+                ends.into_iter().zip(chances).map(link).collect(),
+                terminals,
+            )
+        })
     })
 }
 
-/// The definition: the sum over every set of working links.
+/// Terminals to connect, on links that are two-way and independent.
+pub fn plain_problems() -> impl Strategy<Value = Problem> {
+    networks(13)
+}
+
+/// Every feature of the model, each in about half of the problems.
+pub fn problems() -> impl Strategy<Value = Problem> {
+    let dice = prop::collection::vec(0..1_usize << 20, 100);
+    let chances = prop::collection::vec(probabilities(), 6);
+    (networks(10), any::<[bool; 5]>(), dice, chances).prop_map(
+        |(mut problem, has, dice, mut chances)| {
+            let [has_sources, has_arcs, has_failing_nodes, has_events, has_count] = has;
+            let mut dice = dice.into_iter().cycle();
+            let mut below = |limit: usize| dice.next().unwrap() % limit;
+            let node_count = problem.nodes.len();
+            if has_sources || has_arcs {
+                problem.sources =
+                    (0..=below(3) / 2 + below(2)).map(|_| below(node_count)).collect();
+            }
+            if has_arcs {
+                let rarity = 1 + below(4);
+                problem.links.iter_mut().for_each(|link| link.one_way = below(rarity) == 0);
+            }
+            for probability in chances.drain(..3).filter(|_| has_failing_nodes) {
+                problem.nodes[below(node_count)].probability = probability;
+            }
+            if has_events {
+                let mut causes: Vec<Cause> = chances.into_iter().map(Cause::Event).collect();
+                for _ in 0..below(4) {
+                    let len = if below(8) == 0 { 10 } else { 1 + below(3) };
+                    let inputs = (0..len).map(|_| below(causes.len())).collect();
+                    causes.push(Cause::Gate { at_least: 1 + below(len), inputs });
+                }
+                let count = causes.len();
+                problem.signals =
+                    (0..).zip(causes).map(|(origin, cause)| Signal { cause, origin }).collect();
+                problem
+                    .components_mut()
+                    .for_each(|(_, needs)| *needs = (below(4) == 0).then(|| below(count)));
+            }
+            if has_count {
+                problem.at_least = Some(1 + below(problem.total_weight()));
+            }
+            problem
+        },
+    )
+}
+
+/// The definition, one state at a time. It shares no code with any engine.
 pub fn enumerate(problem: &Problem) -> Probability {
-    let terminals = problem.terminals().fold(0_u64, |set, node| set | 1 << node);
-    let (mut p, mut q) = (0.0, 0.0);
-    for state in 0..1_u32 << problem.links.len() {
-        let is_up = |id: usize| state >> id & 1 == 1;
-        let (mut reached, mut before) = (terminals & terminals.wrapping_neg(), 0);
+    let chances: Vec<Probability> = problem.probabilities().collect();
+    let mut sums = [0.0; 2];
+    let mut pending = vec![(0, 0_u128, 1.0)];
+    while let Some((decided, state, mass)) = pending.pop() {
+        let Some(chance) = chances.get(decided) else {
+            sums[usize::from(works(problem, |component| state >> component & 1 == 1))] += mass;
+            continue;
+        };
+        let sides = [(state, chance.q), (state | 1 << decided, chance.p)].into_iter();
+        pending.extend(
+            sides.filter(|it| it.1 > 0.0).map(|(state, it)| (decided + 1, state, mass * it)),
+        );
+    }
+    Probability { p: sums[1], q: sums[0] }
+}
+
+/// `is_up` takes a place in [`Problem::probabilities`].
+pub fn works(problem: &Problem, is_up: impl Fn(usize) -> bool) -> bool {
+    let Problem { nodes, links, signals, sources, .. } = problem;
+    let (mut on, mut next_event) = (0_u64, links.len() + nodes.len());
+    for (id, signal) in signals.iter().enumerate() {
+        let is_on = match &signal.cause {
+            Cause::Event(_) => is_up(next_event),
+            Cause::Gate { at_least, inputs } => {
+                inputs.iter().filter(|&&input| on >> input & 1 == 1).count() >= *at_least
+            }
+        };
+        next_event += usize::from(matches!(signal.cause, Cause::Event(_)));
+        on |= u64::from(is_on) << id;
+    }
+    let is_met = |needs: Option<usize>| needs.is_none_or(|signal| on >> signal & 1 == 1);
+    let set_of = |keep: &dyn Fn(NodeId, &Node) -> bool| {
+        nodes
+            .iter()
+            .enumerate()
+            .fold(0_u64, |set, (id, node)| set | u64::from(keep(id, node)) << id)
+    };
+    let alive = set_of(&|id, node| is_up(links.len() + id) && is_met(node.needs));
+    let suffice = |start: u64| {
+        let (mut reached, mut before) = (start & alive, 0);
         while reached != before {
             before = reached;
-            for (id, Link { ends: [u, v], .. }) in problem.links.iter().enumerate() {
-                let ends = 1 << u | 1 << v;
-                reached |= if is_up(id) && reached & ends != 0 { ends } else { 0 };
+            for (_, link) in
+                links.iter().enumerate().filter(|(id, it)| is_up(*id) && is_met(it.needs))
+            {
+                let [u, v] = link.ends.map(|end| 1 << end & alive);
+                reached |= if reached & u != 0 { v } else { 0 };
+                reached |= if reached & v != 0 && !link.one_way { u } else { 0 };
             }
         }
-        let chance = |(id, link): (usize, &Link)| match is_up(id) {
-            true => link.probability.p,
-            false => link.probability.q,
-        };
-        let mass: f64 = problem.links.iter().enumerate().map(chance).product();
-        *(if terminals & !reached == 0 { &mut p } else { &mut q }) += mass;
+        let weights =
+            nodes.iter().enumerate().map(|(id, it)| it.weight * (reached >> id & 1) as usize);
+        weights.sum::<usize>() >= problem.wanted()
+    };
+    match sources.is_empty() {
+        true => problem.terminals().any(|terminal| suffice(1 << terminal)),
+        false => suffice(set_of(&|id, _| sources.contains(&id))),
     }
-    Probability { p, q }
 }

@@ -1,13 +1,17 @@
-//! The time, the memory and the interruptions that every long loop answers to.
+//! The time, the memory, the threads and the interruptions that every long loop answers to.
 
 mod machine;
+mod parallel;
 
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::time::{Duration, Instant};
 
 /// Units of work between two looks at the clock. A unit takes from 2 to 100 nanoseconds.
 const WORK_PER_CHECK: usize = 1 << 15;
-/// Asking whether to stop may mean waiting for a lock, so it is done sparingly.
-const INTERRUPT_INTERVAL: Duration = Duration::from_millis(50);
+/// Calling the observer may mean waiting for a lock, so it is done sparingly.
+const OBSERVER_INTERVAL: Duration = Duration::from_millis(50);
 /// Up to this many bytes are granted without the cost of asking the operating system.
 const TRIVIAL_MEMORY: usize = 32 << 20;
 
@@ -23,27 +27,48 @@ pub enum Limit {
     /// The frontier has more nodes than this, the most that a key holds.
     #[error("the frontier has more than {0} nodes")]
     Width(usize),
+    /// More components than this, the most that are enumerated, may fail.
+    #[error("more than {0} components may fail")]
+    Components(usize),
+    /// The bounds tighten so slowly that time or memory would run out first.
+    #[error("the tolerance is out of reach")]
+    OutOfReach,
     /// The caller asked to stop.
     #[error("interrupted")]
     Interrupted,
 }
 
-/// What a computation may spend. The default has no timeout, and takes at most half of the memory
-/// that is free for this process.
+/// What all threads of a computation see.
+#[derive(Default)]
+struct Shared {
+    held: AtomicUsize,
+    /// How much may be held before the free memory is measured again.
+    granted: AtomicUsize,
+    /// One thread has met a limit.
+    halted: AtomicBool,
+}
+
+/// What a computation may spend. The default has no timeout, uses every core, and takes at most
+/// half of the memory that is free for this process.
 #[derive(Default)]
 pub struct Budget<'a> {
     deadline: Option<Instant>,
     max_memory: Option<usize>,
-    interrupt: Option<&'a mut dyn FnMut() -> bool>,
-    last_asked: Option<Instant>,
+    threads: Option<usize>,
+    observer: Option<&'a mut dyn FnMut(f64) -> bool>,
+    last_observed: Option<Instant>,
     unchecked_work: usize,
-    held: usize,
+    shared: Arc<Shared>,
+    progress: f64,
+    /// The progress at the start of the current phase, and how much the phase adds.
+    phase: (f64, f64),
 }
 
 impl<'a> Budget<'a> {
     /// Stops the computation `timeout` from now.
     pub fn with_timeout(mut self, timeout: Duration) -> Self {
-        self.deadline = Instant::now().checked_add(timeout);
+        // A century stands for a timeout that the clock cannot hold.
+        self.deadline = Some(Instant::now() + timeout.min(Duration::from_secs(3_155_760_000)));
         self
     }
 
@@ -53,10 +78,17 @@ impl<'a> Budget<'a> {
         self
     }
 
-    /// Stops the computation when `interrupt` returns true. It is called some twenty times a
-    /// second, on the thread that started the computation.
-    pub fn with_interrupt(mut self, interrupt: &'a mut dyn FnMut() -> bool) -> Self {
-        self.interrupt = Some(interrupt);
+    /// Uses at most this many threads, the calling one included. No result depends on it.
+    pub fn with_threads(mut self, threads: usize) -> Self {
+        self.threads = Some(threads);
+        self
+    }
+
+    /// Tells `observer` the rough share of the work that is done, which never falls, and stops the
+    /// computation when it returns true. It is called some twenty times a second, on the thread
+    /// that started the computation.
+    pub fn with_observer(mut self, observer: &'a mut dyn FnMut(f64) -> bool) -> Self {
+        self.observer = Some(observer);
         self
     }
 
@@ -74,55 +106,96 @@ impl<'a> Budget<'a> {
         if self.deadline.is_some_and(|deadline| now >= deadline) {
             return Err(Limit::Time);
         }
-        if now - *self.last_asked.get_or_insert(now) >= INTERRUPT_INTERVAL {
-            self.last_asked = Some(now);
-            if self.interrupt.as_mut().is_some_and(|interrupt| interrupt()) {
+        if self.shared.halted.load(Relaxed) {
+            return Err(Limit::Interrupted);
+        }
+        if now - *self.last_observed.get_or_insert(now) >= OBSERVER_INTERVAL {
+            self.last_observed = Some(now);
+            if self.observer.as_mut().is_some_and(|observer| observer(self.progress)) {
                 return Err(Limit::Interrupted);
             }
         }
         Ok(())
     }
 
-    /// Makes `buffer` at least `len` long, if the budget and the system allow it. Its contents are
-    /// lost when it has to move, so that the old and the new allocation never exist together.
+    pub(crate) fn time_left(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
+    /// Starts a phase that is about `share` of the work still to do.
+    pub(crate) fn begin_phase(&mut self, share: f64) {
+        self.phase = (self.progress, share * (1.0 - self.progress));
+    }
+
+    /// Notes that `share` of the current phase is done.
+    pub(crate) fn report(&mut self, share: f64) {
+        self.progress = self.progress.max(self.phase.0 + share * self.phase.1).min(1.0);
+    }
+
+    /// Counts `bytes` more as held, if they are allowed.
+    pub(crate) fn claim(&mut self, bytes: usize) -> Result<(), Limit> {
+        let needed = self.shared.held.load(Relaxed).saturating_add(bytes);
+        let unasked = || self.shared.granted.load(Relaxed).max(TRIVIAL_MEMORY);
+        if needed > self.max_memory.unwrap_or_else(unasked) {
+            let allowed = self.memory_limit();
+            if needed > allowed {
+                return Err(Limit::Memory(allowed));
+            }
+            self.shared.granted.store(allowed.min(needed + needed / 8), Relaxed);
+        }
+        self.shared.held.fetch_add(bytes, Relaxed);
+        Ok(())
+    }
+
+    pub(crate) fn release(&mut self, bytes: usize) {
+        self.shared.held.fetch_sub(bytes, Relaxed);
+    }
+
+    /// The default is measured anew each time, so that computations side by side see each other.
+    pub(crate) fn memory_limit(&self) -> usize {
+        self.max_memory.unwrap_or_else(|| {
+            let held = self.shared.held.load(Relaxed);
+            (machine::free_memory().saturating_add(held) / 2).max(TRIVIAL_MEMORY)
+        })
+    }
+
+    /// Makes room for `more` items in `buffer`, if the budget and the system allow it.
+    #[inline]
+    pub(crate) fn reserve<T>(&mut self, buffer: &mut Vec<T>, more: usize) -> Result<(), Limit> {
+        if buffer.capacity() - buffer.len() >= more { Ok(()) } else { self.grow(buffer, more) }
+    }
+
+    #[cold]
+    fn grow<T>(&mut self, buffer: &mut Vec<T>, more: usize) -> Result<(), Limit> {
+        let old = buffer.capacity();
+        let new = buffer.len().saturating_add(more).max(old + old / 3);
+        let before = self.shared.held.load(Relaxed);
+        self.claim((new - old).saturating_mul(size_of::<T>()))?;
+        buffer.try_reserve_exact(new - buffer.len()).map_err(|_| Limit::Memory(before))
+    }
+
+    /// Makes `buffer` at least `len` long, by adding zeros.
     pub(crate) fn enlarge<T: Clone + Default>(
         &mut self,
         buffer: &mut Vec<T>,
         len: usize,
     ) -> Result<(), Limit> {
-        if len > buffer.capacity() {
-            self.held -= std::mem::take(buffer).capacity() * size_of::<T>();
-            let needed = self.held.saturating_add(len.saturating_mul(size_of::<T>()));
-            let allowed = self.max_memory.unwrap_or_else(|| self.default_memory(needed));
-            if needed > allowed {
-                return Err(Limit::Memory(allowed));
-            }
-            buffer.try_reserve_exact(len).map_err(|_| Limit::Memory(self.held))?;
-            self.held += buffer.capacity() * size_of::<T>();
-        }
+        self.reserve(buffer, len.saturating_sub(buffer.len()))?;
         // Touching gigabytes of fresh memory takes seconds.
         while buffer.len() < len {
             let step = (len - buffer.len()).min(WORK_PER_CHECK);
             buffer.resize(buffer.len() + step, T::default());
-            self.poll(step)?;
+            self.poll(step / 4)?;
         }
         Ok(())
     }
 
     /// Runs `work`, whose buffers are all gone when it returns, and takes their memory back.
     pub(crate) fn scope<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let held = self.held;
+        let held = self.shared.held.load(Relaxed);
         let result = work(self);
-        self.held = held;
+        self.shared.held.store(held, Relaxed);
         result
-    }
-
-    /// Measured anew at each growth, so that computations running side by side see each other.
-    fn default_memory(&self, needed: usize) -> usize {
-        if needed <= TRIVIAL_MEMORY {
-            return TRIVIAL_MEMORY;
-        }
-        (machine::free_memory().saturating_add(self.held) / 2).max(TRIVIAL_MEMORY)
     }
 }
 
@@ -139,10 +212,10 @@ mod tests {
 
     #[test]
     fn an_interrupt_stops_the_work() {
-        let mut interrupt = || true;
-        let mut budget = Budget::default().with_interrupt(&mut interrupt);
+        let mut interrupt = |_| true;
+        let mut budget = Budget::default().with_observer(&mut interrupt);
         assert_eq!(budget.poll(WORK_PER_CHECK), Ok(()));
-        std::thread::sleep(INTERRUPT_INTERVAL);
+        std::thread::sleep(OBSERVER_INTERVAL);
         assert_eq!(budget.poll(WORK_PER_CHECK), Err(Limit::Interrupted));
     }
 
@@ -152,10 +225,10 @@ mod tests {
         for _ in 0..2 {
             budget.scope(|budget| {
                 let (mut first, mut second) = (Vec::<u64>::new(), Vec::<u64>::new());
-                assert_eq!(budget.enlarge(&mut first, 50), Ok(()));
+                assert_eq!(budget.reserve(&mut first, 50), Ok(()));
                 assert_eq!(budget.enlarge(&mut first, 100), Ok(()));
                 assert_eq!(first.len(), 100);
-                assert_eq!(budget.enlarge(&mut second, 26), Err(Limit::Memory(1000)));
+                assert_eq!(budget.reserve(&mut second, 26), Err(Limit::Memory(1000)));
             });
         }
     }

@@ -54,8 +54,7 @@ struct Move {
     prefix: Prefix,
 }
 
-pub struct Beam<'a> {
-    context: &'a Context<'a>,
+pub struct Beam {
     /// Every node placed, with the place here of the one before it.
     trail: Vec<(NodeId, usize)>,
     moves: Vec<Move>,
@@ -70,11 +69,9 @@ pub struct Beam<'a> {
     pub work: usize,
 }
 
-impl<'a> Beam<'a> {
-    pub fn new(context: &'a Context) -> Self {
-        let node_count = context.graph.node_count();
+impl Beam {
+    pub fn new(node_count: usize) -> Self {
         Self {
-            context,
             trail: Vec::new(),
             moves: Vec::new(),
             ranking: Vec::new(),
@@ -89,13 +86,14 @@ impl<'a> Beam<'a> {
     /// `to_beat` and is found before `work` reaches `max_work`.
     pub fn search(
         &mut self,
+        context: &Context,
         start: NodeId,
         breadth: usize,
         to_beat: f64,
         max_work: usize,
         budget: &mut Budget,
     ) -> Result<Option<Order>, Limit> {
-        let node_count = self.context.graph.node_count();
+        let node_count = context.graph.node_count();
         let (mut current, mut next) = (Generation::default(), Generation::default());
         current.outside.push(Outside { node: start, links_behind: 0 });
         let prefix = Prefix::default();
@@ -108,8 +106,8 @@ impl<'a> Beam<'a> {
         });
         self.trail.clear();
         for _ in 0..node_count {
-            self.list_moves(&current, to_beat);
-            self.take_best_moves(&current, breadth, &mut next);
+            self.list_moves(context, &current, to_beat);
+            self.take_best_moves(context, &current, breadth, &mut next);
             std::mem::swap(&mut current, &mut next);
             let work = current.inside.len() + current.outside.len() + self.moves.len();
             self.work += work;
@@ -127,8 +125,7 @@ impl<'a> Beam<'a> {
         Ok(Some(Order { nodes, cost: best.prefix.cost }))
     }
 
-    fn list_moves(&mut self, generation: &Generation, to_beat: f64) {
-        let context = self.context;
+    fn list_moves(&mut self, context: &Context, generation: &Generation, to_beat: f64) {
         self.moves.clear();
         self.ranking.clear();
         for (parent, partial) in generation.partials.iter().enumerate() {
@@ -160,7 +157,13 @@ impl<'a> Beam<'a> {
         }
     }
 
-    fn take_best_moves(&mut self, current: &Generation, breadth: usize, next: &mut Generation) {
+    fn take_best_moves(
+        &mut self,
+        context: &Context,
+        current: &Generation,
+        breadth: usize,
+        next: &mut Generation,
+    ) {
         next.partials.clear();
         next.inside.clear();
         next.outside.clear();
@@ -179,7 +182,7 @@ impl<'a> Beam<'a> {
             if !self.seen.insert(signature) {
                 continue;
             }
-            let (inside, outside) = self.move_border(current, parent, node, next);
+            let (inside, outside) = self.move_border(context, current, parent, node, next);
             next.partials.push(Partial {
                 prefix,
                 signature,
@@ -197,13 +200,14 @@ impl<'a> Beam<'a> {
     /// Appends to `next` the border that `parent` has once `node` is placed.
     fn move_border(
         &mut self,
+        context: &Context,
         current: &Generation,
         parent: &Partial,
         node: NodeId,
         next: &mut Generation,
     ) -> (Range<usize>, Range<usize>) {
         let (first_inside, first_outside) = (next.inside.len(), next.outside.len());
-        let neighbours = self.context.graph.of(node);
+        let neighbours = context.graph.of(node);
         let mut placed = Inside { node, links_ahead: neighbours.len(), neighbours_ahead: 0 };
         for neighbour in neighbours {
             self.adjacent[neighbour.node] = true;

@@ -1,9 +1,11 @@
 //! A rough prediction of the sweep's work, for comparing orders and for pacing the search.
 
-use crate::Problem;
+use crate::problem::{Node, Problem};
 
 /// How many times more states one more frontier node brings, on sparse networks of about width 10.
 const GROWTH: f64 = 3.2;
+/// The same where a node may also be down, be reached from one side only, or carry a count.
+const GROWTH_BEYOND_PLAIN: f64 = 4.5;
 /// Frontiers wider than this all cost the same, which keeps the sums finite.
 const WIDEST: usize = 400;
 
@@ -49,11 +51,14 @@ pub struct CostModel {
 }
 
 impl CostModel {
-    pub fn new(problem: &Problem) -> Self {
-        let powers = std::iter::successors(Some(1.0 / GROWTH), |count| Some(count * GROWTH));
+    /// For orders of `node_count` nodes, some of which may stand for signals of the problem.
+    pub fn new(problem: &Problem, node_count: usize) -> Self {
+        let is_simple = problem.is_symmetric() && problem.nodes.iter().all(Node::is_perfect);
+        let growth = if is_simple { GROWTH } else { GROWTH_BEYOND_PLAIN };
+        let powers = std::iter::successors(Some(1.0 / growth), |count| Some(count * growth));
         Self {
-            partitions: powers.take(WIDEST.min(problem.node_count()) + 1).collect(),
-            marks_vary: 10 * problem.terminals().count() < 9 * problem.node_count(),
+            partitions: powers.take(WIDEST.min(node_count) + 1).collect(),
+            marks_vary: 10 * problem.terminals().count() < 9 * problem.nodes.len(),
         }
     }
 

@@ -5,14 +5,15 @@
 
 mod beam;
 mod cost;
+mod graph;
 mod greedy;
 
 use crate::Problem;
 use crate::adjacency::Adjacency;
 use crate::budget::{Budget, Limit};
-use crate::problem::NodeId;
+use crate::problem::{Node, NodeId};
 use beam::Beam;
-use cost::{CostModel, Placement};
+use cost::{CostModel, Placement, Prefix};
 use greedy::Ties;
 
 /// Units of search for each unit of the sweep that the best order so far predicts. The total time
@@ -32,74 +33,118 @@ struct Order {
 }
 
 /// What all searches on one problem share.
-struct Context<'a> {
+struct Context {
     graph: Adjacency,
-    is_terminal: &'a [bool],
+    is_terminal: Vec<bool>,
     model: CostModel,
 }
 
-impl Context<'_> {
+impl Context {
     fn placement(&self, node: NodeId, behind: usize, closes: usize) -> Placement {
         let ahead = self.graph.degree(node) - behind;
         Placement { behind, ahead, closes, is_terminal: self.is_terminal[node] }
     }
 }
 
-/// `problem` must be connected, and have no loop or parallel link.
-pub fn search(problem: &Problem, budget: &mut Budget) -> Result<Vec<NodeId>, Limit> {
-    let context = Context {
-        graph: Adjacency::new(problem),
-        is_terminal: &problem.is_terminal,
-        model: CostModel::new(problem),
-    };
-    let node_count = problem.node_count();
-    let allowance = |best: &Order| {
-        ((best.cost * EFFORT) as usize).min(MAX_WORK + MAX_WORK_PER_NODE * node_count)
-    };
-    let mut best = greedy::order(&context, farthest_from(0, &context.graph), Ties::Broad, budget)?;
-    let mut beam = None;
-    let mut breadth = 2;
-    let mut work = 0;
-    for round in 0.. {
-        if work + breadth * node_count * TYPICAL_BORDER > allowance(&best) {
-            break;
-        }
-        // The best start is usually at one end of the network, but not always.
-        let any_node = (scramble(round) % node_count as u64) as usize;
-        let start = match round % 3 {
-            0 => best.nodes[node_count - 1],
-            1 => farthest_from(any_node, &context.graph),
-            _ => any_node,
-        };
-        let deep = greedy::order(&context, start, Ties::Deep, budget)?;
-        if deep.cost < best.cost {
-            best = deep;
-        }
-        let beam = beam.get_or_insert_with(|| Beam::new(&context));
-        best =
-            beam.search(start, breadth, best.cost, 2 * allowance(&best), budget)?.unwrap_or(best);
-        work = beam.work + (round as usize + 1) * node_count * TYPICAL_BORDER;
-        breadth += breadth.div_ceil(3);
+/// The best order found so far, and what is needed to look further.
+pub struct Search {
+    context: Context,
+    /// The problem's nodes, which come first in the graph.
+    node_count: usize,
+    hub: Option<NodeId>,
+    best: Order,
+    beam: Option<Beam>,
+    rounds: usize,
+    breadth: usize,
+}
+
+impl Search {
+    /// Starts with a greedy order.
+    pub fn new(problem: &Problem, budget: &mut Budget) -> Result<Self, Limit> {
+        let (graph, hub) = graph::of(problem);
+        let mut is_terminal: Vec<bool> = problem.nodes.iter().map(Node::is_terminal).collect();
+        is_terminal.resize(graph.node_count(), false);
+        let context =
+            Context { model: CostModel::new(problem, graph.node_count()), graph, is_terminal };
+        let best = greedy::order(&context, farthest_from(0, &context.graph), Ties::Broad, budget)?;
+        let node_count = problem.nodes.len();
+        Ok(Self { context, node_count, hub, best, beam: None, rounds: 0, breadth: 2 })
     }
-    Ok(best.nodes)
+
+    /// The predicted work of an exact sweep.
+    pub fn cost(&self) -> f64 {
+        self.best.cost
+    }
+
+    /// The same for the problem's nodes in their own order, with no regard to signals.
+    pub fn cost_as_numbered(&self) -> f64 {
+        let graph = &self.context.graph;
+        let neighbours =
+            |node| graph.of(node).iter().map(|it| it.node).filter(|&it| it < self.node_count);
+        let mut closes = vec![0; self.node_count];
+        let mut prefix = Prefix::default();
+        for node in 0..self.node_count {
+            let behind = neighbours(node).filter(|&other| other < node).count();
+            let ahead = neighbours(node).count() - behind;
+            let is_terminal = self.context.is_terminal[node];
+            prefix = self
+                .context
+                .model
+                .after(&prefix, Placement { behind, ahead, closes: closes[node], is_terminal });
+            if let Some(last) = neighbours(node).max().filter(|_| ahead > 0) {
+                closes[last] += 1;
+            }
+        }
+        prefix.cost
+    }
+
+    pub fn nodes(&self) -> Vec<NodeId> {
+        let is_ordinary = |&node: &NodeId| node < self.node_count && Some(node) != self.hub;
+        self.hub.into_iter().chain(self.best.nodes.iter().copied().filter(is_ordinary)).collect()
+    }
+
+    /// Searches on for as long as pays, if the sweep's work will be at most `most_cost`. Returns
+    /// whether it found a better order.
+    pub fn improve(&mut self, most_cost: f64, budget: &mut Budget) -> Result<bool, Limit> {
+        let Self { context, best, .. } = self;
+        let (node_count, cost_before) = (context.graph.node_count(), best.cost);
+        let allowance = |best: &Order| {
+            let worthwhile = (best.cost.min(most_cost) * EFFORT) as usize;
+            worthwhile.min(MAX_WORK + MAX_WORK_PER_NODE * node_count)
+        };
+        loop {
+            let spent = self.beam.as_ref().map_or(0, |beam| beam.work);
+            if spent + (self.rounds + self.breadth) * node_count * TYPICAL_BORDER > allowance(best)
+            {
+                return Ok(best.cost < cost_before);
+            }
+            // The best start is usually at one end of the network, but not always.
+            let any_node = (scramble(self.rounds as u64) % node_count as u64) as usize;
+            let start = match self.rounds % 3 {
+                0 => best.nodes[node_count - 1],
+                1 => farthest_from(any_node, &context.graph),
+                _ => any_node,
+            };
+            let deep = greedy::order(context, start, Ties::Deep, budget)?;
+            if deep.cost < best.cost {
+                *best = deep;
+            }
+            let beam = self.beam.get_or_insert_with(|| Beam::new(node_count));
+            let max_work = 2 * allowance(best);
+            if let Some(found) =
+                beam.search(context, start, self.breadth, best.cost, max_work, budget)?
+            {
+                *best = found;
+            }
+            self.rounds += 1;
+            self.breadth += self.breadth.div_ceil(3);
+        }
+    }
 }
 
 /// A node as many links away from `start` as any.
 fn farthest_from(start: NodeId, graph: &Adjacency) -> NodeId {
-    let mut seen = vec![false; graph.node_count()];
-    let mut queue = Vec::with_capacity(graph.node_count());
-    seen[start] = true;
-    queue.push(start);
-    let mut visited = 0;
-    while let Some(&node) = queue.get(visited) {
-        visited += 1;
-        for neighbour in graph.of(node) {
-            if !std::mem::replace(&mut seen[neighbour.node], true) {
-                queue.push(neighbour.node);
-            }
-        }
-    }
-    queue[visited - 1]
+    graph.spread(start, &mut vec![false; graph.node_count()]).pop().unwrap_or(start)
 }
 
 /// A fixed, well-mixed function of `value`: the search is varied, but the same on every run.
@@ -125,11 +170,13 @@ mod tests {
         ends.iter_mut().for_each(|link| *link = link.map(|node| labels[node]));
         ends.sort_unstable();
         let problem = network(&ends, 0..node_count);
-        let order = search(&problem, &mut Budget::default()).unwrap();
+        let mut search = Search::new(&problem, &mut Budget::default()).unwrap();
+        search.improve(f64::INFINITY, &mut Budget::default()).unwrap();
+        let order = search.nodes();
         let mut sorted = order.clone();
         sorted.sort_unstable();
         assert!(sorted.into_iter().eq(0..node_count));
-        Plan::new(&problem, &order).width()
+        Plan::new(&problem, &order).width
     }
 
     #[test]

@@ -1,12 +1,26 @@
-//! Splitting at cut nodes (Hopcroft and Tarjan's search, on an explicit stack).
-//!
-//! Blocks share no link, so they work independently. A cut node with terminals on both sides is a
-//! terminal of its blocks, and a block that lies between no terminals is dropped.
+//! The blocks between cut nodes (Hopcroft and Tarjan's search, on an explicit stack).
+
+use std::ops::Range;
 
 use crate::Problem;
 use crate::adjacency::{Adjacency, Neighbour};
 use crate::budget::{Budget, Limit};
-use crate::problem::{Extractor, Link, LinkId, NodeId};
+use crate::problem::{LinkId, NodeId};
+
+pub struct Block {
+    /// Its node nearest to the start of the search.
+    pub entry: NodeId,
+    /// A range of [`Blocks::links`].
+    pub links: Range<usize>,
+    /// Whether a terminal lies in it or behind it, other than its entry.
+    pub is_useful: bool,
+}
+
+pub struct Blocks {
+    /// Each comes before the one that holds its entry.
+    pub list: Vec<Block>,
+    pub links: Vec<LinkId>,
+}
 
 struct Visit<'a> {
     node: NodeId,
@@ -16,61 +30,67 @@ struct Visit<'a> {
     lowest: usize,
     /// Where this visit's links begin among those not yet given to a block.
     first_link: usize,
+    has_terminal: bool,
 }
 
-/// The blocks that matter, or `None` if no working links could connect the terminals.
-pub fn split(problem: &Problem, budget: &mut Budget) -> Result<Option<Vec<Problem>>, Limit> {
-    let mut blocks = Vec::new();
-    // With a terminal at the root, there is one above every block.
-    let Some(root) = problem.terminals().next() else {
-        return Ok(Some(blocks));
-    };
-    let adjacency = Adjacency::new(problem);
-    let mut extractor = Extractor::new(problem.node_count());
-    let mut is_terminal = problem.is_terminal.clone();
-    let mut depth = vec![None; problem.node_count()];
-    let mut links: Vec<Link> = Vec::with_capacity(problem.links.len());
-    let visit = |node, entered_by, lowest, first_link| Visit {
+/// The blocks around the root or, if there is none, around every terminal. Directions are ignored.
+pub fn find(problem: &Problem, budget: &mut Budget) -> Result<Blocks, Limit> {
+    let node_count = problem.nodes.len();
+    let adjacency = Adjacency::new(node_count, problem.links.iter().map(|link| link.ends));
+    let mut blocks = Blocks { list: Vec::new(), links: Vec::with_capacity(problem.links.len()) };
+    let mut depth = vec![None; node_count];
+    let mut links = Vec::with_capacity(problem.links.len());
+    let visit = |node: NodeId, entered_by, lowest, first_link| Visit {
         node,
         entered_by,
         unexplored: adjacency.of(node).iter(),
         lowest,
         first_link,
+        has_terminal: problem.nodes[node].is_terminal(),
     };
-    let mut path = Vec::with_capacity(problem.node_count());
-    path.push(visit(root, None, 0, 0));
-    depth[root] = Some(0);
-
-    while let Some(here) = path.len().checked_sub(1) {
-        budget.poll(1)?;
-        let current = &mut path[here];
-        if let Some(next) = current.unexplored.next() {
-            match depth[next.node] {
-                None => {
-                    depth[next.node] = Some(here + 1);
-                    path.push(visit(next.node, Some(next.link), here + 1, links.len()));
-                    links.push(problem.links[next.link]);
-                }
-                Some(there) if there < here && current.entered_by != Some(next.link) => {
-                    current.lowest = current.lowest.min(there);
-                    links.push(problem.links[next.link]);
-                }
-                Some(_) => {}
-            }
-            continue;
+    let mut path = Vec::with_capacity(node_count);
+    let rootless = problem.terminals().take_while(|_| problem.root().is_none());
+    for start in problem.root().into_iter().chain(rootless) {
+        if depth[start].is_none() {
+            depth[start] = Some(0);
+            path.push(visit(start, None, 0, 0));
         }
-        let (lowest, first_link) = (current.lowest, current.first_link);
-        path.pop();
-        let Some(parent) = path.last_mut() else { break };
-        parent.lowest = parent.lowest.min(lowest);
-        if lowest + 1 >= here {
-            let block: Vec<Link> = links.drain(first_link..).collect();
-            let mut nodes = block.iter().flat_map(|link| link.ends);
-            if nodes.any(|node| node != parent.node && is_terminal[node]) {
-                is_terminal[parent.node] = true;
-                blocks.push(extractor.extract(block, &is_terminal));
+        while let Some(here) = path.len().checked_sub(1) {
+            budget.poll(1)?;
+            let current = &mut path[here];
+            if let Some(next) = current.unexplored.next() {
+                match depth[next.node] {
+                    None => {
+                        depth[next.node] = Some(here + 1);
+                        path.push(visit(next.node, Some(next.link), here + 1, links.len()));
+                        links.push(next.link);
+                    }
+                    Some(there) if there < here && current.entered_by != Some(next.link) => {
+                        current.lowest = current.lowest.min(there);
+                        links.push(next.link);
+                    }
+                    Some(_) => {}
+                }
+                continue;
+            }
+            let Visit { lowest, first_link, has_terminal, .. } = *current;
+            path.pop();
+            let Some(parent) = path.last_mut() else { break };
+            parent.lowest = parent.lowest.min(lowest);
+            parent.has_terminal |= has_terminal;
+            if lowest + 1 >= here {
+                let first = blocks.links.len();
+                blocks.links.extend(links.drain(first_link..));
+                let links = first..blocks.links.len();
+                blocks.list.push(Block { entry: parent.node, links, is_useful: has_terminal });
             }
         }
     }
-    Ok(problem.terminals().all(|terminal| depth[terminal].is_some()).then_some(blocks))
+    Ok(blocks)
+}
+
+/// Whether every link lies on a path between two terminals.
+pub fn is_coherent(problem: &Problem, budget: &mut Budget) -> Result<bool, Limit> {
+    let blocks = find(problem, budget)?;
+    Ok(blocks.links.len() == problem.links.len() && blocks.list.iter().all(|block| block.is_useful))
 }

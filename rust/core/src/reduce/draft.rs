@@ -1,162 +1,261 @@
 //! A network being rewritten: each edit takes constant time and notes the nodes to look at again.
-
-use std::collections::hash_map::Entry;
+//!
+//! All independent links between two nodes are one *bond*, with a probability for each direction.
+//! Whether the directions fail together does not matter: a search from the root tries a bond from
+//! the end that it reaches first, and never needs the other direction.
 
 use rustc_hash::FxHashMap;
 
+use super::log::{Log, Rule};
+use super::question::require_up;
 use crate::budget::{Budget, Limit};
-use crate::problem::{Extractor, Link, LinkId, NodeId};
+use crate::problem::{Link, Node, NodeId};
 use crate::{Probability, Problem};
 
-/// What a removed node was joined to, and by what.
-pub type Spoke = (NodeId, Probability);
+type BondId = usize;
 
-struct ChainedLink {
-    link: Link,
-    /// At each end, the link that was added there before this one.
-    earlier: [Option<LinkId>; 2],
-    /// A removed link stays in its chains, which is cheap because each is walked at most twice.
+/// A bond as seen from one of its ends.
+#[derive(Clone, Copy)]
+pub struct Spoke {
+    /// The other end.
+    pub node: NodeId,
+    pub outward: Probability,
+    pub inward: Probability,
+    bond: BondId,
+}
+
+impl Spoke {
+    pub fn two_way(&self) -> Option<Probability> {
+        (self.outward == self.inward).then_some(self.outward)
+    }
+}
+
+struct Bond {
+    /// The lower one first.
+    ends: [NodeId; 2],
+    /// The chance of crossing it from each end.
+    ways: [Probability; 2],
+    /// At each end, the bond that was added there before this one.
+    earlier: [Option<BondId>; 2],
+    /// A removed bond leaves its chains when they are next walked.
     removed: bool,
 }
 
-/// Has no loops and no parallel links.
-pub struct Draft {
-    links: Vec<ChainedLink>,
-    /// A link goes only when one of its ends does, so an entry for two live nodes is never stale.
-    link_between: FxHashMap<[NodeId; 2], LinkId>,
-    /// The head of each node's chain of links.
-    latest: Vec<Option<LinkId>>,
-    degree: Vec<usize>,
-    /// How many of each node's neighbours are not terminals.
-    plain_neighbours: Vec<usize>,
-    is_terminal: Vec<bool>,
-    terminal_count: usize,
-    to_visit: Vec<NodeId>,
-    factor: Probability,
+#[derive(Clone, Copy, Default)]
+struct Place {
+    /// The head of the node's chain of bonds.
+    latest: Option<BondId>,
+    degree: usize,
+    /// It needs a signal, or one of its links does, so no rule may remove it.
+    pinned: bool,
 }
 
-impl Draft {
-    pub fn new(problem: &Problem, budget: &mut Budget) -> Result<Self, Limit> {
-        let (node_count, link_count) = (problem.node_count(), problem.links.len());
+pub struct Draft<'a> {
+    /// Holds only the links that need a signal.
+    problem: Problem,
+    bonds: Vec<Bond>,
+    bond_between: FxHashMap<[NodeId; 2], BondId>,
+    /// A node that was inside a chain between two nodes when it was last looked at.
+    chain_between: FxHashMap<[NodeId; 2], NodeId>,
+    places: Vec<Place>,
+    terminal_count: usize,
+    is_symmetric: bool,
+    to_visit: Vec<NodeId>,
+    log: &'a mut Log,
+}
+
+impl<'a> Draft<'a> {
+    /// The problem must have one of the forms of [`super::question`], and no loop.
+    pub fn new(mut problem: Problem, log: &'a mut Log, budget: &mut Budget) -> Result<Self, Limit> {
+        let is_symmetric = problem.is_symmetric();
+        let links = std::mem::take(&mut problem.links);
+        let place = |node: &Node| Place { pinned: node.needs.is_some(), ..Place::default() };
         let mut draft = Self {
-            links: Vec::with_capacity(link_count + node_count),
-            link_between: FxHashMap::with_capacity_and_hasher(link_count, Default::default()),
-            latest: vec![None; node_count],
-            degree: vec![0; node_count],
-            plain_neighbours: vec![0; node_count],
-            is_terminal: problem.is_terminal.clone(),
+            bonds: Vec::with_capacity(links.len() + problem.nodes.len()),
+            bond_between: FxHashMap::with_capacity_and_hasher(links.len(), Default::default()),
+            chain_between: FxHashMap::default(),
+            places: problem.nodes.iter().map(place).collect(),
             terminal_count: problem.terminals().count(),
-            to_visit: (0..node_count).collect(),
-            factor: Probability::ALWAYS,
+            is_symmetric,
+            to_visit: (0..problem.nodes.len()).collect(),
+            problem,
+            log,
         };
-        for link in &problem.links {
-            draft.join(link.ends, link.probability);
+        for link in links {
+            if link.needs.is_some() {
+                link.ends.iter().for_each(|&end| draft.places[end].pinned = true);
+                draft.problem.links.push(link);
+            } else {
+                let backward = if link.one_way { Probability::NEVER } else { link.probability };
+                draft.join(link.ends, [link.probability, backward]);
+            }
             budget.poll(1)?;
         }
         Ok(draft)
     }
 
-    pub fn degree(&self, node: NodeId) -> usize {
-        self.degree[node]
+    pub fn node(&self, node: NodeId) -> &Node {
+        &self.problem.nodes[node]
     }
 
-    pub fn is_terminal(&self, node: NodeId) -> bool {
-        self.is_terminal[node]
+    pub fn is_root(&self, node: NodeId) -> bool {
+        self.problem.root() == Some(node)
     }
 
-    pub fn has_only_terminal_neighbours(&self, node: NodeId) -> bool {
-        self.plain_neighbours[node] == 0
+    pub fn needs_all_terminals(&self) -> bool {
+        self.problem.at_least.is_none()
     }
 
-    /// The next node at which a rule may apply. There is none once a single terminal is left.
+    pub fn terminal_count(&self) -> usize {
+        self.terminal_count
+    }
+
+    /// Whether it must be reached, and is not a root that has to stay where it is.
+    pub fn is_ordinary_terminal(&self, node: NodeId) -> bool {
+        self.node(node).is_terminal()
+            && self.needs_all_terminals()
+            && (self.is_symmetric || !self.is_root(node))
+    }
+
+    /// The next node at which a rule may apply. There is none once the answer is known.
     pub fn next_to_visit(&mut self) -> Option<NodeId> {
-        self.to_visit.pop().filter(|_| self.terminal_count > 1)
+        let is_open = self.problem.at_least.map_or(self.terminal_count > 1, |wanted| wanted > 0);
+        self.to_visit.pop().filter(|_| is_open)
     }
 
-    /// Makes the network's working depend on an independent `event` too.
     pub fn require(&mut self, event: Probability) {
-        self.factor = self.factor.and(event);
+        self.log.require(event);
     }
 
-    /// Adds a link. One that can connect nothing is dropped, and a parallel one is folded in.
-    pub fn join(&mut self, [u, v]: [NodeId; 2], probability: Probability) {
-        if u == v || probability.p == 0.0 {
+    #[inline]
+    pub fn note<const N: usize>(&mut self, rule: Rule, nodes: [NodeId; N]) {
+        self.log.note(rule, nodes.iter().map(|&node| self.problem.nodes[node].origin));
+    }
+
+    /// Adds a link with the chances of crossing it from each end, in parallel with any that is there.
+    pub fn join(&mut self, mut ends: [NodeId; 2], mut ways: [Probability; 2]) {
+        if ways[0].p == 0.0 && ways[1].p == 0.0 {
             return;
         }
-        let ends = [u.min(v), u.max(v)];
-        match self.link_between.entry(ends) {
-            Entry::Occupied(entry) => {
-                let twin = &mut self.links[*entry.get()].link;
-                twin.probability = twin.probability.or(probability);
+        if ends[0] > ends[1] {
+            ends.reverse();
+            ways.reverse();
+        }
+        let id = self.bond_between.entry(ends).or_insert(self.bonds.len());
+        if let Some(twin) = self.bonds.get_mut(*id).filter(|twin| !twin.removed) {
+            let is_opposite = ways[0] != ways[1] && twin.ways == [ways[1], ways[0]];
+            twin.ways = [0, 1].map(|side| twin.ways[side].or(ways[side]));
+            if is_opposite {
+                twin.ways[1] = twin.ways[0];
             }
-            Entry::Vacant(entry) => {
-                let id = *entry.insert(self.links.len());
-                self.links.push(ChainedLink {
-                    link: Link { ends, probability },
-                    earlier: ends.map(|node| self.latest[node].replace(id)),
-                    removed: false,
-                });
-                for (node, other) in [(u, v), (v, u)] {
-                    self.degree[node] += 1;
-                    self.plain_neighbours[node] += usize::from(!self.is_terminal[other]);
-                }
+            return self.note(if is_opposite { Rule::Opposite } else { Rule::Parallel }, ends);
+        }
+        *id = self.bonds.len();
+        let earlier = ends.map(|end| self.places[end].latest.replace(*id));
+        self.bonds.push(Bond { ends, ways, earlier, removed: false });
+        ends.iter().for_each(|&end| self.places[end].degree += 1);
+        self.to_visit.extend(self.chain_between.get(&ends));
+    }
+
+    /// The bonds of a node that has just `N` and may be removed.
+    #[inline]
+    pub fn spokes<const N: usize>(&mut self, node: NodeId) -> Option<[Spoke; N]> {
+        let place = self.places[node];
+        if place.degree != N || place.pinned {
+            return None;
+        }
+        let mut previous = None;
+        Some(std::array::from_fn(|_| {
+            self.next_spoke(node, &mut previous).expect("the degree counts the bonds")
+        }))
+    }
+
+    pub fn spoke_between(&self, from: NodeId, to: NodeId) -> Option<Spoke> {
+        let &id = self.bond_between.get(&[from.min(to), from.max(to)])?;
+        (!self.bonds[id].removed).then(|| self.spoke(from, id))
+    }
+
+    /// Records that `inner` lies on a chain between two nodes, and returns the one recorded before.
+    pub fn swap_chain(&mut self, [u, v]: [NodeId; 2], inner: NodeId) -> Option<NodeId> {
+        self.chain_between.insert([u.min(v), u.max(v)], inner)
+    }
+
+    pub fn cut(&mut self, spoke: Spoke) {
+        let bond = &mut self.bonds[spoke.bond];
+        bond.removed = true;
+        for end in bond.ends {
+            self.places[end].degree -= 1;
+            self.to_visit.push(end);
+        }
+    }
+
+    /// Cuts all `spokes` of a node, which then no longer counts. If it was the root, `heir` is now.
+    pub fn remove(&mut self, node: NodeId, spokes: &[Spoke], heir: NodeId) {
+        spokes.iter().for_each(|&spoke| self.cut(spoke));
+        let weight = std::mem::take(&mut self.problem.nodes[node].weight);
+        self.terminal_count -= usize::from(weight > 0);
+        if self.is_root(node) {
+            self.problem.sources[0] = heir;
+        }
+    }
+
+    /// Makes the network's working depend on reaching `node`, which is a terminal or the root.
+    pub fn insist_on(&mut self, node: NodeId) {
+        let it = &mut self.problem.nodes[node];
+        require_up(it, self.log);
+        if let Some(wanted) = &mut self.problem.at_least {
+            *wanted = wanted.saturating_sub(std::mem::take(&mut it.weight));
+        } else if std::mem::replace(&mut it.weight, 1) == 0 {
+            self.terminal_count += 1;
+            let mut previous = None;
+            while let Some(spoke) = self.next_spoke(node, &mut previous) {
+                self.to_visit.push(spoke.node);
             }
         }
     }
 
-    /// Removes a node of degree `N`, and returns its links.
-    pub fn remove<const N: usize>(&mut self, node: NodeId) -> [Spoke; N] {
-        debug_assert_eq!(self.degree[node], N);
-        let was_terminal = std::mem::take(&mut self.is_terminal[node]);
-        self.terminal_count -= usize::from(was_terminal);
-        self.degree[node] = 0;
-        let mut cursor = self.latest[node];
-        std::array::from_fn(|_| {
-            let (id, other) = self.advance(node, &mut cursor).expect("the degree counts the links");
-            self.degree[other] -= 1;
-            self.plain_neighbours[other] -= usize::from(!was_terminal);
-            self.to_visit.push(other);
-            self.links[id].removed = true;
-            (other, self.links[id].link.probability)
-        })
+    fn spoke(&self, from: NodeId, id: BondId) -> Spoke {
+        let Bond { ends, ways, .. } = &self.bonds[id];
+        let side = usize::from(ends[1] == from);
+        Spoke { node: ends[1 - side], outward: ways[side], inward: ways[1 - side], bond: id }
     }
 
-    pub fn make_terminal(&mut self, node: NodeId) {
-        if std::mem::replace(&mut self.is_terminal[node], true) {
-            return;
+    /// The live bond after `previous` in the chain of `node`.
+    fn next_spoke(&mut self, node: NodeId, previous: &mut Option<BondId>) -> Option<Spoke> {
+        let side = |bond: &Bond| usize::from(bond.ends[1] == node);
+        let after = |id: BondId| self.bonds[id].earlier[side(&self.bonds[id])];
+        let mut next = previous.map_or(self.places[node].latest, after);
+        while let Some(id) = next.filter(|&id| self.bonds[id].removed) {
+            next = after(id);
         }
-        self.terminal_count += 1;
-        let mut cursor = self.latest[node];
-        while let Some((_, other)) = self.advance(node, &mut cursor) {
-            self.plain_neighbours[other] -= 1;
-            self.to_visit.push(other);
+        match previous.map(|id| &mut self.bonds[id]) {
+            Some(bond) => bond.earlier[side(bond)] = next,
+            None => self.places[node].latest = next,
         }
+        *previous = next;
+        next.map(|id| self.spoke(node, id))
     }
 
-    /// Moves along the chain of `node` to its next live link, and gives that and its other end.
-    fn advance(&self, node: NodeId, cursor: &mut Option<LinkId>) -> Option<(LinkId, NodeId)> {
-        while let Some(id) = *cursor {
-            let ChainedLink { link, earlier, removed } = &self.links[id];
-            let side = usize::from(link.ends[1] == node);
-            *cursor = earlier[side];
-            if !removed {
-                return Some((id, link.ends[1 - side]));
+    /// What is left, unless the factor is the whole answer.
+    pub fn finish(mut self) -> Option<Problem> {
+        if self.problem.at_least.map_or(self.terminal_count <= 1, |wanted| wanted == 0) {
+            return None;
+        }
+        let links = &mut self.problem.links;
+        links.reserve(self.places.iter().map(|place| place.degree).sum::<usize>() / 2);
+        for &Bond { ends: [u, v], ways, .. } in self.bonds.iter().filter(|bond| !bond.removed) {
+            if ways[0] == ways[1] {
+                links.push(Link::new([u, v], ways[0]));
+                continue;
             }
+            let arcs = [[u, v], [v, u]].into_iter().zip(ways).filter(|(_, way)| way.p > 0.0);
+            links.extend(arcs.map(|(ends, way)| Link { one_way: true, ..Link::new(ends, way) }));
         }
-        None
-    }
-
-    /// The factor taken out, and the problem that is left unless the factor is the whole answer.
-    pub fn finish(self) -> (Probability, Option<Problem>) {
-        if self.terminal_count <= 1 {
-            return (self.factor, None);
-        }
-        let links = self.links.iter().filter(|it| !it.removed).map(|it| it.link).collect();
-        let rest = Extractor::new(self.degree.len()).extract(links, &self.is_terminal);
-        if rest.terminals().count() < self.terminal_count {
-            // A terminal has no link.
-            return (Probability::NEVER, None);
-        }
-        (self.factor, Some(rest))
+        let root = self.problem.root();
+        self.problem.retain_nodes(|id, node| {
+            let place = self.places[id];
+            place.degree > 0 || place.pinned || node.is_terminal() || Some(id) == root
+        });
+        Some(self.problem)
     }
 }

@@ -1,68 +1,162 @@
 //! Rewrites that shrink a problem and keep its value, in near-linear time.
+//!
+//! No rule folds a link that shares an event into another. Such a link goes only if it is useless.
 
 mod blocks;
 mod degree_two;
+mod dominators;
 mod draft;
+mod log;
+mod needs;
+mod one_way;
 mod pendant;
+mod polygon;
+mod question;
 mod series;
+mod split;
 mod sure_links;
 
-use std::borrow::Cow;
-
 use crate::budget::{Budget, Limit};
-use crate::problem::NodeId;
+use crate::problem::{Link, Node, NodeId};
 use crate::{Probability, Problem};
+pub use blocks::is_coherent;
 use draft::Draft;
+use log::Log;
+pub use log::{Rule, Step};
+use split::Split;
+use sure_links::Weights;
 
-/// A rule looks at one node, and returns whether it removed it. The parallel rule is not among
-/// them: [`Draft::join`] applies it to each link as it is added.
-type Rule = fn(&mut Draft, NodeId) -> bool;
+/// A local rule looks at one node, and returns whether it changed anything. The parallel rule is
+/// not among them: [`Draft::join`] applies it to each link as it is added.
+type LocalRule = fn(&mut Draft, NodeId) -> bool;
 
-const RULES: [Rule; 3] = [pendant::apply, series::apply, degree_two::apply];
+const LOCAL_RULES: [LocalRule; 4] =
+    [pendant::apply, series::apply, degree_two::apply, polygon::apply];
 
-/// A problem as independent parts: it works when `factor` does and every block does.
+/// Each round takes linear time, and one-way links can make every round free just one more link.
+const MOST_ROUNDS: usize = 32;
+
+/// A problem as independent parts: it works when `factor` does and every part does.
 pub struct Reduced {
     pub factor: Probability,
-    /// Each is 2-connected, has two terminals or more, and has no loop or parallel link.
-    pub blocks: Vec<Problem>,
+    /// Each has at most one source, which never fails; no loop; and a link at every node.
+    pub parts: Vec<Problem>,
 }
 
-pub fn reduce(problem: &Problem, budget: &mut Budget) -> Result<Reduced, Limit> {
-    let mut reduced = Reduced { factor: Probability::ALWAYS, blocks: Vec::new() };
-    let mut pending = vec![sure_links::contract(problem)];
-    while let Some(part) = pending.pop() {
-        let (factor, rest) = apply_rules(&part, &RULES, budget)?;
-        reduced.factor = reduced.factor.and(factor);
-        let Some(rest) = rest else { continue };
-        match blocks::split(&rest, budget)? {
-            None => reduced.factor = Probability::NEVER,
-            Some(blocks) if blocks.iter().any(|block| block.links.len() == rest.links.len()) => {
-                reduced.blocks.push(rest);
+pub fn reduce(problem: Problem, budget: &mut Budget) -> Result<Reduced, Limit> {
+    let mut log = Log::silent();
+    let parts = rewrite(problem, Weights::Add, &mut log, budget)?;
+    Ok(Reduced { factor: log.factor, parts })
+}
+
+/// The same problem, in which every event that is left is shared.
+pub fn without_unshared_events(
+    mut problem: Problem,
+    budget: &mut Budget,
+) -> Result<Problem, Limit> {
+    needs::simplify(&mut problem, &mut Log::silent(), budget)?;
+    Ok(problem)
+}
+
+/// A smaller problem with the same value, and how it came about.
+#[derive(Clone, Debug)]
+pub struct Reduction {
+    /// The problem works when this does and `rest` does.
+    pub factor: Probability,
+    /// The independent parts, joined at their roots; `None` if the factor is the whole answer.
+    pub rest: Option<Problem>,
+    /// The rewrites, in order.
+    pub steps: Vec<Step>,
+}
+
+/// Reduces a problem for a reader, and not for an engine.
+pub fn explain_reduction(problem: &Problem, budget: &mut Budget) -> Result<Reduction, Limit> {
+    let mut log = Log::recording();
+    let parts = rewrite(problem.clone(), Weights::StayOne, &mut log, budget)?;
+    Ok(Reduction { factor: log.factor, rest: joined(parts), steps: log.steps.unwrap_or_default() })
+}
+
+fn rewrite(
+    problem: Problem,
+    weights: Weights,
+    log: &mut Log,
+    budget: &mut Budget,
+) -> Result<Vec<Problem>, Limit> {
+    let spare = problem.nodes.iter().map(|node| node.origin + 1).max().unwrap_or(0);
+    let mut parts = Vec::new();
+    let mut pending = if problem.wanted() > 0 { vec![(problem, 1)] } else { Vec::new() };
+    while let Some((mut part, round)) = pending.pop().filter(|_| log.factor.p > 0.0) {
+        budget.poll(part.links.len())?;
+        sure_links::drop_dead(&mut part, log);
+        needs::simplify(&mut part, log, budget)?;
+        question::choose_root(&mut part, spare, log);
+        sure_links::contract(&mut part, weights, log);
+        if !question::recount(&mut part, log) {
+            continue;
+        }
+        let Some(mut rest) = apply_local_rules(part, &LOCAL_RULES, log, budget)? else { continue };
+        let was_pruned = round < MOST_ROUNDS && one_way::prune(&mut rest, log);
+        match split::split(rest, log, budget)? {
+            Split::Whole(rest) if !was_pruned => parts.push(rest),
+            Split::Whole(rest) => pending.push((rest, round + 1)),
+            // Splitting lowers degrees and makes terminals, so the rules may apply again.
+            Split::Parts(smaller) => {
+                pending.extend(smaller.into_iter().map(|it| (it, round + 1)));
             }
-            // Splitting lowers degrees and makes terminals, so the rules may apply again. They keep
-            // a block whole, unless a link's `p` underflows, so the next split is the last.
-            Some(blocks) => pending.extend(blocks.into_iter().map(Cow::Owned)),
         }
     }
-    if reduced.factor.p == 0.0 {
-        reduced.blocks.clear();
+    if log.factor.p == 0.0 {
+        parts.clear();
     }
-    Ok(reduced)
+    Ok(parts)
 }
 
-/// Applies `rules` until none fits. Returns the factor that they took out and what is left, if
-/// the factor is not the whole answer.
-fn apply_rules(
-    problem: &Problem,
-    rules: &[Rule],
+/// Applies `rules` until none fits. Returns what is left, if the factor is not the whole answer.
+fn apply_local_rules(
+    problem: Problem,
+    rules: &[LocalRule],
+    log: &mut Log,
     budget: &mut Budget,
-) -> Result<(Probability, Option<Problem>), Limit> {
-    let mut draft = Draft::new(problem, budget)?;
+) -> Result<Option<Problem>, Limit> {
+    let mut draft = Draft::new(problem, log, budget)?;
     while let Some(node) = draft.next_to_visit() {
         rules.iter().any(|rule| rule(&mut draft, node));
         budget.poll(1)?;
     }
     Ok(draft.finish())
+}
+
+/// One problem that works when all `parts` do.
+fn joined(mut parts: Vec<Problem>) -> Option<Problem> {
+    // The common root must not go by the name of a part's inner node, and the outermost does not.
+    let inner = |part: &Problem| {
+        let ids = (0..part.nodes.len()).filter(|&node| Some(node) != part.root());
+        ids.map(|node| part.nodes[node].origin).collect::<Vec<_>>()
+    };
+    let taken: rustc_hash::FxHashSet<NodeId> = parts.iter().flat_map(inner).collect();
+    let is_outer =
+        |it: &Problem| it.root().is_none_or(|root| !taken.contains(&it.nodes[root].origin));
+    let mut whole = (!parts.is_empty()).then(|| {
+        parts.swap_remove(parts.iter().position(is_outer).expect("the parts form a tree"))
+    })?;
+    for part in parts {
+        let (root, shift) = (part.sources[0], whole.signals.len());
+        let mut new_ids = vec![whole.sources[0]; part.nodes.len()];
+        for (id, node) in part.nodes.iter().enumerate().filter(|&(id, _)| id != root) {
+            new_ids[id] = whole.nodes.len();
+            whole.nodes.push(Node { needs: node.needs.map(|it| it + shift), ..*node });
+        }
+        whole.links.extend(part.links.iter().map(|link| Link {
+            ends: link.ends.map(|end| new_ids[end]),
+            needs: link.needs.map(|it| it + shift),
+            ..*link
+        }));
+        for mut signal in part.signals {
+            signal.inputs_mut().iter_mut().for_each(|input| *input += shift);
+            whole.signals.push(signal);
+        }
+    }
+    Some(whole)
 }
 
 #[cfg(test)]

@@ -1,18 +1,24 @@
-//! A node with one link. If it is a terminal, that link must work and its other end must be
-//! reached in its stead; otherwise it serves nothing.
+//! A node with one neighbour. If it is the root or must be reached, its link must work and the
+//! neighbour takes its part (for the root, Lim and Oh's R3-4); otherwise it serves nothing.
 
 use super::draft::Draft;
+use super::log::Rule;
 use crate::problem::NodeId;
 
 pub fn apply(draft: &mut Draft, node: NodeId) -> bool {
-    if draft.degree(node) != 1 {
+    let Some([spoke]) = draft.spokes(node) else { return false };
+    let (is_root, is_terminal) = (draft.is_root(node), draft.node(node).is_terminal());
+    if is_root && draft.node(spoke.node).needs.is_some()
+        || is_terminal && !draft.needs_all_terminals()
+    {
         return false;
     }
-    let is_terminal = draft.is_terminal(node);
-    let [(neighbour, link)] = draft.remove(node);
-    if is_terminal {
-        draft.require(link);
-        draft.make_terminal(neighbour);
+    let moves_source = is_root && !draft.is_ordinary_terminal(node);
+    draft.note(if moves_source { Rule::MoveSource } else { Rule::Pendant }, [node, spoke.node]);
+    draft.remove(node, &[spoke], spoke.node);
+    if is_root || is_terminal {
+        draft.require(if is_root { spoke.outward } else { spoke.inward });
+        draft.insist_on(spoke.node);
     }
     true
 }

@@ -1,13 +1,18 @@
-//! A node with two links that is not a terminal: together they act as one link.
+//! A node with two neighbours that is not a terminal: it and its links act as one link.
 
 use super::draft::Draft;
+use super::log::Rule;
 use crate::problem::NodeId;
 
 pub fn apply(draft: &mut Draft, node: NodeId) -> bool {
-    if draft.degree(node) != 2 || draft.is_terminal(node) {
+    if draft.node(node).is_terminal() || draft.is_root(node) {
         return false;
     }
-    let [(u, first), (v, second)] = draft.remove(node);
-    draft.join([u, v], first.and(second));
+    let Some([first, second]) = draft.spokes(node) else { return false };
+    draft.note(Rule::Series, [node, first.node, second.node]);
+    draft.remove(node, &[first, second], node);
+    // Both directions multiply in one order, so that two-way links give a two-way link.
+    let ways = [first.inward.and(second.outward), first.outward.and(second.inward)];
+    draft.join([first.node, second.node], ways.map(|way| way.and(draft.node(node).probability)));
     true
 }

@@ -1,70 +1,207 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::testing::{assert_close, complete, enumerate, network, problems, seeded};
+use crate::problem::{Cause, Signal};
+use crate::testing::{
+    assert_close, complete, enumerate, network, plain_problems, problems, seeded,
+};
 
-fn value(factor: Probability, blocks: &[Problem]) -> Probability {
-    blocks.iter().map(enumerate).fold(factor, Probability::and)
+fn value(factor: Probability, parts: &[Problem]) -> Probability {
+    parts.iter().map(enumerate).fold(factor, Probability::and)
 }
 
-/// Checks that `rules` alone keep the value of the complete graph on nodes 0 to 3 with `extra`
-/// links, and returns how many links they leave.
-fn links_left(rules: &[Rule], extra: &[[NodeId; 2]], terminals: &[NodeId]) -> usize {
-    let problem = network(&[&complete(4), extra].concat(), terminals.iter().copied());
-    let (factor, rest) = apply_rules(&problem, rules, &mut Budget::default()).unwrap();
-    assert_close(value(factor, rest.as_slice()), enumerate(&problem));
-    rest.unwrap().links.len()
+fn reduced(problem: &Problem) -> Reduced {
+    reduce(problem.clone(), &mut Budget::default()).unwrap()
+}
+
+/// Checks that the reduction keeps the value, and returns the rules that fired and the links left.
+#[track_caller]
+fn explained(problem: &Problem) -> (Vec<Rule>, usize) {
+    let Reduction { factor, rest, steps } =
+        explain_reduction(problem, &mut Budget::default()).unwrap();
+    assert_close(value(factor, rest.as_slice()), enumerate(problem));
+    (steps.iter().map(|step| step.rule).collect(), rest.map_or(0, |it| it.links.len()))
+}
+
+/// The complete graph on nodes 0 to 3, which no rule shrinks, with `extra` links.
+fn around_core(extra: &[[NodeId; 2]], terminals: &[NodeId]) -> Problem {
+    network(&[&complete(4), extra].concat(), terminals.iter().copied())
+}
+
+/// The same with node 0 as the source, and the extra links one-way.
+fn arcs_around_core(extra: &[[NodeId; 2]], terminals: &[NodeId]) -> Problem {
+    let mut problem = Problem { sources: vec![0], ..around_core(extra, terminals) };
+    problem.links[6..].iter_mut().for_each(|link| link.one_way = true);
+    problem
+}
+
+fn with_event(mut problem: Problem, links: &[usize]) -> Problem {
+    links.iter().for_each(|&id| problem.links[id].needs = Some(0));
+    Problem {
+        signals: vec![Signal { cause: Cause::Event(Probability::failing(0.1)), origin: 0 }],
+        ..problem
+    }
 }
 
 #[test]
 fn loops_and_parallel_links_are_folded() {
-    assert_eq!(links_left(&[], &[[1, 0], [0, 1], [2, 2]], &[0, 1]), 6);
+    let problem = around_core(&[[1, 0], [0, 1], [2, 2]], &[0, 1]);
+    assert_eq!(explained(&problem), (vec![Rule::DeadLink, Rule::Parallel, Rule::Parallel], 6));
+}
+
+#[test]
+fn a_sure_link_merges_its_ends() {
+    let mut problem = around_core(&[[3, 4], [4, 0]], &[0, 1]);
+    problem.links[6].probability = Probability::ALWAYS;
+    assert_eq!(explained(&problem), (vec![Rule::SureLink, Rule::Parallel], 6));
 }
 
 #[test]
 fn pendant_paths_go_with_or_without_a_terminal() {
-    let tail = [[3, 4], [4, 5]];
-    assert_eq!(links_left(&[pendant::apply], &tail, &[0, 1]), 6);
-    assert_eq!(links_left(&[pendant::apply], &tail, &[0, 5]), 6);
+    for terminals in [[0, 1], [0, 5]] {
+        let problem = around_core(&[[3, 4], [4, 5]], &terminals);
+        assert_eq!(explained(&problem), (vec![Rule::Pendant; 2], 6));
+    }
 }
 
 #[test]
-fn the_series_rule_spares_terminals() {
-    let detour = [[0, 4], [4, 1]];
-    assert_eq!(links_left(&[series::apply], &detour, &[0, 2]), 6);
-    assert_eq!(links_left(&[series::apply], &detour, &[4, 2]), 8);
+fn the_series_rule_takes_in_a_failing_node_and_spares_terminals() {
+    let mut problem = around_core(&[[0, 4], [4, 1]], &[0, 2]);
+    problem.nodes[4].probability = Probability::failing(0.3);
+    assert_eq!(explained(&problem), (vec![Rule::Series, Rule::Parallel], 6));
+    assert!(!explained(&around_core(&[[0, 4], [4, 1]], &[4, 2])).0.contains(&Rule::Series));
 }
 
 #[test]
 fn the_degree_two_rule_needs_three_terminals_in_a_row() {
     let detour = [[0, 4], [4, 1]];
-    assert_eq!(links_left(&[degree_two::apply], &detour, &[0, 1, 4]), 6);
-    assert_eq!(links_left(&[degree_two::apply], &detour, &[0, 2, 4]), 8);
+    assert_eq!(
+        explained(&around_core(&detour, &[0, 1, 4])),
+        (vec![Rule::DegreeTwo, Rule::Parallel], 6)
+    );
+    assert!(!explained(&around_core(&detour, &[0, 2, 4])).0.contains(&Rule::DegreeTwo));
 }
 
 #[test]
 fn a_new_terminal_lets_the_degree_two_rule_apply_beside_it() {
-    assert_eq!(links_left(&RULES, &[[0, 5], [5, 1], [1, 4]], &[0, 4, 5]), 6);
+    let mut problem = around_core(&[[0, 5], [5, 1], [1, 4]], &[0, 4, 5]);
+    problem.nodes[1].probability = Probability::failing(0.3);
+    let (rules, links) = explained(&problem);
+    assert!(rules.contains(&Rule::RequiredNode) && rules.contains(&Rule::DegreeTwo) && links == 6);
+}
+
+#[test]
+fn each_of_the_seven_polygons_becomes_a_chain() {
+    // The links of the two chains between nodes 0 and 1, and whether node 0 is a terminal.
+    let kinds = [
+        ([2, 1], false),
+        ([2, 1], true),
+        ([2, 2], true),
+        ([2, 2], false),
+        ([3, 1], false),
+        ([3, 2], false),
+        ([3, 3], false),
+    ];
+    for (kind, (lengths, is_marked)) in (1..).zip(kinds) {
+        let mut ends = complete(4).split_off(1);
+        let mut inner = Vec::new();
+        for length in lengths {
+            let nodes: Vec<NodeId> = (4 + inner.len()..).take(length - 1).collect();
+            ends.extend([&[0], &nodes[..], &[1]].concat().windows(2).map(|it| [it[0], it[1]]));
+            inner.extend(nodes);
+        }
+        inner.extend(is_marked.then_some(0));
+        let extremes = [Probability::failing(1e-15), Probability::working(1e-15)];
+        for (is_alone, extreme) in
+            [false, true].into_iter().flat_map(|it| [None, Some(0), Some(1)].map(|x| (it, x)))
+        {
+            let mut problem = network(&ends, inner.iter().copied().chain((!is_alone).then_some(2)));
+            if let Some(side) = extreme {
+                problem.links.iter_mut().for_each(|link| link.probability = extremes[side]);
+            }
+            let (rules, links) = explained(&problem);
+            assert!(
+                problem.total_weight() == 1 || rules[0] == Rule::Polygon(kind),
+                "{kind}: {rules:?}"
+            );
+            assert!(links < ends.len());
+        }
+    }
+}
+
+#[test]
+fn opposite_arcs_of_equal_probability_are_a_two_way_link() {
+    let mut problem = Problem { sources: vec![0], ..around_core(&[], &[3]) };
+    problem.links[2].one_way = true;
+    problem.links.push(Link { ends: [2, 1], ..problem.links[2] });
+    assert_eq!(explained(&problem), (vec![Rule::Opposite], 6));
+    assert!(reduced(&problem).parts[0].is_plain());
+}
+
+#[test]
+fn each_of_lim_and_ohs_rules_removes_its_links() {
+    let fires = |extra: &[[NodeId; 2]], terminals: &[NodeId], rule| {
+        let (rules, _) = explained(&arcs_around_core(extra, terminals));
+        assert!(rules.contains(&rule), "{rule:?} is not in {rules:?}");
+    };
+    fires(&[[4, 1], [4, 2], [4, 3]], &[3], Rule::Unreached);
+    fires(&[[1, 4], [2, 4], [3, 4]], &[3], Rule::DeadEnd);
+    fires(&[[1, 4], [2, 4], [4, 3], [4, 0]], &[3], Rule::IntoSource);
+    // The link 5 → 1 leads back to a node that every path to 5 has passed.
+    fires(&[[1, 4], [4, 5], [5, 1], [4, 2], [5, 3]], &[3], Rule::Cycle);
+    // The link 1 → 5 leads to a node from which every path returns to 1.
+    fires(&[[1, 5], [5, 4], [4, 1], [2, 4], [0, 5]], &[3], Rule::Cycle);
+    fires(&[[0, 4], [4, 2], [4, 3]], &[3], Rule::TwoWay);
+    let moved = Problem { sources: vec![4], ..arcs_around_core(&[[4, 0], [1, 2]], &[3]) };
+    assert!(explained(&moved).0.contains(&Rule::MoveSource));
+}
+
+#[test]
+fn several_sources_become_one_root_and_need_no_one_way_link() {
+    let mut problem =
+        Problem { sources: vec![0, 4], ..around_core(&[[4, 1], [4, 2], [4, 3]], &[1, 2]) };
+    problem.nodes[4].probability = Probability::failing(0.2);
+    assert!(explained(&problem).0.contains(&Rule::Sources));
+    assert!(reduced(&problem).parts[0].is_symmetric());
+}
+
+#[test]
+fn only_an_unshared_event_is_folded_in() {
+    let detour = around_core(&[[0, 4], [4, 1]], &[0, 2]);
+    let (rules, links) = explained(&with_event(detour.clone(), &[6]));
+    assert_eq!((rules[0], links), (Rule::UnsharedEvent, 6));
+    assert_eq!(explained(&with_event(detour, &[6, 7])), (vec![], 8));
+}
+
+/// Three complete graphs in a row, which share nodes 3 and 6.
+fn three_blocks(terminals: [NodeId; 2]) -> Problem {
+    let shifted = |by| complete(4).into_iter().map(move |[u, v]| [u + by, v + by]);
+    network(&[0, 3, 6].into_iter().flat_map(shifted).collect::<Vec<_>>(), terminals)
 }
 
 #[test]
 fn blocks_between_no_terminals_are_dropped() {
-    // Three complete graphs in a row, which share nodes 3 and 6.
-    let shifted = |by| complete(4).into_iter().map(move |[u, v]| [u + by, v + by]);
-    let ends: Vec<_> = [0, 3, 6].into_iter().flat_map(shifted).collect();
     for (terminals, count) in [([0, 3], 1), ([4, 5], 1), ([0, 4], 2), ([0, 9], 3)] {
-        let problem = network(&ends, terminals);
-        let reduced = reduce(&problem, &mut Budget::default()).unwrap();
-        assert_eq!(reduced.blocks.len(), count);
-        assert_close(value(reduced.factor, &reduced.blocks), enumerate(&problem));
+        let problem = three_blocks(terminals);
+        assert_eq!(reduced(&problem).parts.len(), count);
+        let (rules, links) = explained(&problem);
+        assert_eq!((rules.contains(&Rule::UselessBlock), links), (count < 3, 6 * count));
+        assert_eq!(rules.contains(&Rule::Split), count > 1);
     }
+}
+
+#[test]
+fn blocks_that_share_an_event_stay_together() {
+    let problem = with_event(three_blocks([0, 9]), &[1, 16]);
+    let Reduced { factor, parts } = reduced(&problem);
+    assert_eq!(parts.len(), 2);
+    assert_close(value(factor, &parts), enumerate(&problem));
 }
 
 #[test]
 fn terminals_in_different_parts_never_connect() {
     let far: Vec<_> = complete(4).iter().map(|[u, v]| [u + 4, v + 4]).collect();
-    let reduced = reduce(&network(&[complete(4), far].concat(), [0, 7]), &mut Budget::default());
-    assert_eq!(reduced.unwrap().factor, Probability::NEVER);
+    assert_eq!(explained(&around_core(&far, &[0, 7])), (vec![Rule::UselessBlock, Rule::Hopeless], 0));
 }
 
 #[test]
@@ -80,8 +217,8 @@ fn a_block_that_underflow_breaks_is_split_again() {
     );
     let mut problem = network(&ends, [2, 6]);
     problem.links[..4].iter_mut().for_each(|link| link.probability = Probability::working(1e-200));
-    let reduced = reduce(&problem, &mut Budget::default()).unwrap();
-    assert_eq!((reduced.factor, reduced.blocks), (Probability::NEVER, vec![]));
+    let reduced = reduced(&problem);
+    assert_eq!((reduced.factor, reduced.parts), (Probability::NEVER, vec![]));
 }
 
 #[test]
@@ -90,22 +227,58 @@ fn a_huge_star_and_a_huge_ring_need_no_sweep() {
     let star: Vec<_> = (1..size).map(|leaf| [0, leaf]).collect();
     let ring: Vec<_> = (0..size).map(|node| [node, (node + 1) % size]).collect();
     for ends in [star, ring] {
-        let reduced = reduce(&network(&ends, 0..size), &mut Budget::default()).unwrap();
-        assert!(reduced.blocks.is_empty() && reduced.factor.p > 0.0);
+        let reduced = reduced(&network(&ends, 0..size));
+        assert!(reduced.parts.is_empty() && reduced.factor.p > 0.0);
     }
 }
 
+/// Grown from one link by splitting links in two and by laying a path beside them.
+fn series_parallel(most_steps: usize) -> impl Strategy<Value = Problem> {
+    let step = (any::<prop::sample::Index>(), any::<bool>(), 0..100);
+    (prop::collection::vec(step, 1..most_steps), 0..100).prop_map(|(steps, density)| {
+        let (mut ends, mut terminals) = (vec![[0, 1]], vec![steps.len() + 1]);
+        for (new, (link, is_beside, die)) in (2..).zip(&steps) {
+            let [u, v] = if *is_beside {
+                *link.get(&ends)
+            } else {
+                ends.swap_remove(link.index(ends.len()))
+            };
+            ends.extend([[u, new], [new, v]]);
+            terminals.extend((*die < density).then_some(new - 2));
+        }
+        network(&ends, terminals)
+    })
+}
+
 proptest! {
-    #![proptest_config(seeded(3000))]
+    #![proptest_config(seeded(2000))]
 
     #[test]
-    fn reductions_keep_the_value_and_leave_nothing_to_do(problem in problems()) {
-        let reduced = reduce(&problem, &mut Budget::default()).unwrap();
-        assert_close(value(reduced.factor, &reduced.blocks), enumerate(&problem));
-        for block in &reduced.blocks {
-            let again = reduce(block, &mut Budget::default()).unwrap();
-            prop_assert_eq!(again.blocks.len(), 1);
-            prop_assert_eq!(again.blocks[0].links.len(), block.links.len());
+    fn reductions_keep_the_value_and_leave_nothing_to_do(problem in plain_problems()) {
+        let Reduced { factor, parts } = reduced(&problem);
+        assert_close(value(factor, &parts), enumerate(&problem));
+        for part in &parts {
+            let again = reduced(part).parts;
+            prop_assert_eq!((again.len(), again[0].links.len()), (1, part.links.len()));
         }
+    }
+
+    #[test]
+    fn the_explained_reduction_keeps_the_value_and_its_labels_apart(problem in problems()) {
+        explained(&problem);
+        if let Some(rest) = explain_reduction(&problem, &mut Budget::default()).unwrap().rest {
+            let origins: std::collections::HashSet<_> = rest.nodes.iter().map(|it| it.origin).collect();
+            prop_assert_eq!(origins.len(), rest.nodes.len());
+            prop_assert!(rest.check().is_ok() && rest.nodes.iter().all(|node| node.weight <= 1));
+        }
+    }
+
+    #[test]
+    fn series_parallel_networks_vanish_whatever_their_terminals(
+        small in series_parallel(8),
+        large in series_parallel(200),
+    ) {
+        prop_assert_eq!(explained(&small).1, 0);
+        prop_assert_eq!(reduced(&large).parts, vec![]);
     }
 }

@@ -1,36 +1,52 @@
 //! The frontier sweep: factoring with a perfect memo.
 //!
-//! Links are decided in one fixed order. All that matters of the past is a small key about the
+//! Components are decided in one fixed order. All that matters of the past is a small key about the
 //! frontier, the nodes with links both behind and ahead, so equal keys merge and their
 //! probability masses add. Mass that can no longer fail, or no longer work, leaves at once.
 //!
-//! The [`driver`] does the merging for any [`space::StateSpace`], which says what a key means, and
-//! under any [`driver::Policy`], which may read or thin each level.
+//! The [`driver`] does the merging for any [`kernel::Kernel`], which says what a key means, and
+//! under any [`Policy`], which may thin each level. The [`packed`] kernel is the fast one, and the
+//! [`loose`] kernel answers every question.
 
-mod batch;
-mod connectivity;
 mod driver;
-mod partition;
+mod kernel;
+mod loose;
+mod packed;
 mod plan;
-mod space;
-mod table;
+mod switches;
+mod thinning;
 
 use crate::budget::{Budget, Limit};
-use connectivity::Connectivity;
-use driver::KeepAll;
-pub use driver::Outcome;
-use partition::Partition;
+pub use driver::{Outcome, Policy};
+use kernel::Kernel;
 pub use plan::Plan;
+pub use thinning::Thinning;
 
-/// Whether the plan's terminals are connected, swept on the narrowest key that holds its frontier.
-pub fn connectivity(plan: &Plan, budget: &mut Budget) -> Result<Outcome, Limit> {
-    if plan.width() <= u64::SLOTS {
-        driver::run(&Connectivity::<u64>::new(plan), &mut KeepAll, budget)
-    } else if plan.width() <= u128::SLOTS {
-        driver::run(&Connectivity::<u128>::new(plan), &mut KeepAll, budget)
-    } else {
-        Err(Limit::Width(u128::SLOTS))
+/// Something to do with whichever kernel suits a plan.
+trait Job {
+    type Output;
+
+    fn run(self, kernel: &impl Kernel) -> Result<Self::Output, Limit>;
+}
+
+struct Sweep<'a, 'b> {
+    plan: &'a Plan,
+    policy: &'a dyn Policy,
+    budget: &'a mut Budget<'b>,
+}
+
+impl Job for Sweep<'_, '_> {
+    type Output = Outcome;
+
+    fn run(self, kernel: &impl Kernel) -> Result<Outcome, Limit> {
+        driver::run(kernel, self.plan.steps.len(), self.policy, self.budget)
     }
+}
+
+/// Sweeps on the smallest key that holds the plan's states.
+pub fn run(plan: &Plan, policy: &dyn Policy, budget: &mut Budget) -> Result<Outcome, Limit> {
+    let job = Sweep { plan, policy, budget };
+    packed::run(plan, job).unwrap_or_else(|job| loose::run(plan, job))
 }
 
 #[cfg(test)]

@@ -1,11 +1,12 @@
 use proptest::prelude::*;
 
-use super::driver::Policy;
-use super::space::{Child, Pivot, State, StateSpace};
 use super::*;
-use crate::problem::{Extractor, NodeId};
-use crate::testing::{assert_close, complete, enumerate, grid, network, problems, seeded};
-use crate::{Probability, Problem};
+use crate::problem::{Cause, NodeId, Signal};
+use crate::reduce::reduce;
+use crate::testing::{
+    assert_brackets, assert_close, complete, enumerate, grid, network, problems, seeded,
+};
+use crate::{Bounds, Probability, Problem};
 
 fn value(outcome: Result<Outcome, Limit>) -> Probability {
     let Outcome { works, fails, .. } = outcome.unwrap();
@@ -13,151 +14,144 @@ fn value(outcome: Result<Outcome, Limit>) -> Probability {
 }
 
 fn plan_by_number(problem: &Problem) -> Plan {
-    Plan::new(problem, &Vec::from_iter(0..problem.node_count()))
+    Plan::new(problem, &Vec::from_iter(0..problem.nodes.len()))
 }
 
-/// Unreduced problems that the sweep accepts, each with some order of its nodes.
-fn problems_and_orders() -> impl Strategy<Value = (Problem, Vec<NodeId>)> {
-    problems()
-        .prop_map(|Problem { mut links, is_terminal }| {
-            links.retain(|link| link.ends[0] != link.ends[1]);
-            Extractor::new(is_terminal.len()).extract(links, &is_terminal)
-        })
-        .prop_filter("two terminals", |problem| problem.terminals().count() >= 2)
-        .prop_flat_map(|problem| {
-            let order = Just(Vec::from_iter(0..problem.node_count())).prop_shuffle();
-            (Just(problem), order)
-        })
+fn exact(plan: &Plan, budget: &mut Budget) -> Result<Outcome, Limit> {
+    run(plan, &Thinning::new(plan, 0.0, usize::MAX), budget)
+}
+
+fn loosely(plan: &Plan) -> Result<Outcome, Limit> {
+    let policy = &Thinning::new(plan, 0.0, usize::MAX);
+    loose::run(plan, Sweep { plan, policy, budget: &mut Budget::default() })
+}
+
+/// The parts of a problem, each with a plan in an arbitrary order.
+fn plans(problem: Problem, seed: usize) -> Vec<(Problem, Plan)> {
+    let parts = reduce(problem, &mut Budget::default()).unwrap().parts;
+    let planned = |part: Problem| {
+        let mut order: Vec<NodeId> = (0..part.nodes.len()).collect();
+        order.sort_by_key(|node| (node + 1).wrapping_mul(seed) % 101);
+        let plan = Plan::new(&part, &order);
+        (part, plan)
+    };
+    parts.into_iter().map(planned).collect()
 }
 
 proptest! {
-    #![proptest_config(seeded(2000))]
+    #![proptest_config(seeded(3000))]
 
     #[test]
-    fn any_order_and_either_key_give_the_value((problem, order) in problems_and_orders()) {
-        let (plan, want) = (Plan::new(&problem, &order), enumerate(&problem));
-        let budget = &mut Budget::default();
-        let narrow = driver::run(&Connectivity::<u64>::new(&plan), &mut KeepAll, budget);
-        let wide = driver::run(&Connectivity::<u128>::new(&plan), &mut KeepAll, budget);
-        assert_close(value(narrow), want);
-        assert_close(value(wide), want);
+    fn any_order_and_either_kernel_give_the_value(problem in problems(), seed in 1..101_usize) {
+        for (part, mut plan) in plans(problem, seed) {
+            let want = enumerate(&part);
+            // Claiming more slots than are used brings out the longer keys.
+            for width in [plan.width, [20, 30, 60, 100, 200, 1000][seed % 6]] {
+                plan.width = width;
+                assert_close(value(exact(&plan, &mut Budget::default())), want);
+                assert_close(value(loosely(&plan)), want);
+            }
+        }
+    }
+
+    #[test]
+    fn bounds_hold_however_many_states_are_dropped(
+        problem in problems(),
+        seed in 1..101_usize,
+        capacity in 1..6_usize,
+    ) {
+        for (part, plan) in plans(problem, seed) {
+            let policy = Thinning::new(&plan, 0.01, capacity);
+            let Outcome { works, fails, undecided, .. } = run(&plan, &policy, &mut Budget::default()).unwrap();
+            prop_assert!((works + fails + undecided - 1.0).abs() < 1e-14);
+            assert_brackets(Bounds::from_sums(works, fails, undecided), enumerate(&part));
+        }
     }
 }
 
 #[test]
-fn every_slot_of_both_keys_is_sound() {
+fn every_slot_of_every_key_is_sound() {
     // A comb whose teeth all meet at a last node, so that they stay on the frontier together. Most
     // links are certain, which keeps the states few however wide the frontier is.
-    for width in [u64::SLOTS, u64::SLOTS + 1, u128::SLOTS] {
+    for width in [15, 16, 24, 25, 40, 41, 64, 65, 72, 73, 128, 129, 385] {
         let last = width - 1;
         let spine = (1..last).map(|node| [node - 1, node]);
         let ends: Vec<_> = spine.chain((0..last).map(|node| [node, last])).collect();
         for terminals in [vec![0, last - 1], vec![2, 9, last], (0..width).collect()] {
             let mut problem = network(&ends, terminals);
-            for link in problem.links[..last - 1].iter_mut().filter(|link| link.ends[0] % 3 > 0) {
+            for link in
+                problem.links[..last - 1].iter_mut().filter(|it| it.ends[0] % (width / 5) > 0)
+            {
                 link.probability = Probability::ALWAYS;
             }
-            let plan = plan_by_number(&problem);
-            assert_eq!(plan.width(), width);
-            let last_first = Plan::new(&problem, &Vec::from_iter((0..width).rev()));
-            let budget = &mut Budget::default();
-            assert_close(
-                value(connectivity(&plan, budget)),
-                value(connectivity(&last_first, budget)),
-            );
+            for has_failing_node in [false, true] {
+                problem.nodes[3].probability =
+                    Probability::failing(f64::from(has_failing_node) / 4.0);
+                let plan = plan_by_number(&problem);
+                assert_eq!(plan.width, width);
+                let last_first = Plan::new(&problem, &Vec::from_iter((0..width).rev()));
+                let want = value(exact(&last_first, &mut Budget::default()));
+                assert_close(value(exact(&plan, &mut Budget::default())), want);
+                assert_close(value(loosely(&plan)), want);
+            }
         }
     }
 }
 
 #[test]
 fn a_frontier_past_the_widest_key_is_refused() {
-    let plan = plan_by_number(&network(&complete(u128::SLOTS + 1), [0, 1]));
-    assert_eq!(connectivity(&plan, &mut Budget::default()).unwrap_err(), Limit::Width(25));
+    let mut plan = plan_by_number(&network(&complete(4), [0, 1]));
+    plan.width = 2049;
+    assert_eq!(exact(&plan, &mut Budget::default()).unwrap_err(), Limit::Width(2048));
 }
 
 #[test]
 fn a_sweep_stops_at_its_memory_limit() {
     let plan = plan_by_number(&network(&grid(12, 12), 0..144));
-    let refusal = connectivity(&plan, &mut Budget::default().with_max_memory(1 << 20));
+    let refusal = exact(&plan, &mut Budget::default().with_max_memory(1 << 20));
     assert_eq!(refusal.unwrap_err(), Limit::Memory(1 << 20));
 }
 
 #[test]
-fn light_states_are_not_rounded_away() {
-    let space = Connectivity::<u64>::new(&plan_by_number(&network(&[[0, 1]], [0, 1])));
-    let mut batch = batch::Batch::new();
-    for mass in std::iter::once(1.0).chain(std::iter::repeat_n(1e-19, 1_000_000)) {
-        batch.expand(&[State { key: space.root(), mass }], space.pivots());
-    }
-    let (works, fails) = batch.settled();
-    assert!((works + fails - (1.0 + 1e-13)).abs() < 1e-15, "{works} + {fails}");
-}
-
-#[test]
 fn equal_partitions_have_equal_keys() {
-    struct Largest(usize);
-    impl<K> Policy<K> for Largest {
-        fn review(&mut self, _: usize, level: &mut [State<K>]) {
-            self.0 = self.0.max(level.len());
-        }
-    }
-    let space = Connectivity::<u64>::new(&plan_by_number(&network(&grid(20, 8), 0..160)));
-    let mut largest = Largest(0);
-    driver::run(&space, &mut largest, &mut Budget::default()).unwrap();
+    let plan = plan_by_number(&network(&grid(20, 8), 0..160));
     // The Catalan number: how many ways 8 nodes in a row can be grouped without crossings.
-    assert_eq!(largest.0, 1430);
+    assert_eq!(exact(&plan, &mut Budget::default()).unwrap().peak.0, 1430);
+    assert_eq!(loosely(&plan).unwrap().peak.0, 1430);
 }
 
 #[test]
-fn a_policy_that_drops_states_gives_bounds() {
-    struct DropLight(f64);
-    impl<K> Policy<K> for DropLight {
-        fn review(&mut self, _: usize, level: &mut [State<K>]) {
-            for state in level.iter_mut().filter(|state| state.mass < 1e-3) {
-                self.0 += std::mem::take(&mut state.mass);
-            }
-        }
-    }
-    let problem = network(&grid(3, 4), [0, 11]);
-    let space = Connectivity::<u64>::new(&plan_by_number(&problem));
-    let mut dropped = DropLight(0.0);
-    let low = value(driver::run(&space, &mut dropped, &mut Budget::default()));
-    let truth = enumerate(&problem);
-    assert!(low.q < truth.q && truth.q < low.q + dropped.0);
-    assert!((low.p + low.q + dropped.0 - 1.0).abs() < 1e-14);
+fn shards_and_threads_change_no_bit() {
+    let plan = plan_by_number(&network(&grid(6, 11), [0, 65]));
+    let narrow = Plan::new(
+        &network(&grid(6, 11), [0, 65]),
+        &Vec::from_iter((0..66).map(|it| it % 6 * 11 + it / 6)),
+    );
+    let want = value(exact(&narrow, &mut Budget::default()));
+    let thinned = Thinning::new(&plan, 1e-12, usize::MAX);
+    let [one, three] = [1, 3].map(|threads| {
+        let budget = &mut Budget::default().with_threads(threads);
+        [exact(&plan, budget).unwrap(), run(&plan, &thinned, budget).unwrap()]
+    });
+    assert_eq!(one, three);
+    assert!(one[0].peak.0 > 50_000 && one[1].states < one[0].states);
+    assert!(0.0 < one[1].undecided && one[1].undecided <= 1e-12);
+    assert_close(value(Ok(one[0])), want);
+    assert_close(value(loosely(&plan)), want);
 }
 
 #[test]
-fn the_driver_serves_other_state_spaces() {
-    /// At least two of a few fair coins; the key counts the heads.
-    struct TwoHeads(Vec<Coin>);
-    #[derive(Clone, Copy)]
-    struct Coin {
-        is_last: bool,
-    }
-    impl Pivot<u64> for Coin {
-        fn probability(&self) -> Probability {
-            Probability::working(0.5)
-        }
-        fn children(&self, heads: u64) -> [Child<u64>; 2] {
-            [heads, heads + 1].map(|key| Child {
-                key,
-                works: key >= 2,
-                fails: key < 2 && self.is_last,
-            })
-        }
-    }
-    impl StateSpace for TwoHeads {
-        type Key = u64;
-        type Pivot = Coin;
-        fn root(&self) -> u64 {
-            0
-        }
-        fn pivots(&self) -> &[Coin] {
-            &self.0
-        }
-    }
-    let coins = TwoHeads((1..=5).map(|number| Coin { is_last: number == 5 }).collect());
-    let outcome = driver::run(&coins, &mut KeepAll, &mut Budget::default());
-    assert_eq!(value(outcome), Probability::failing(6.0 / 32.0));
+fn a_gate_with_many_shared_inputs_is_counted_as_they_come() {
+    // A ladder whose rungs each need an event, and whose first link needs 30 of those 40 events.
+    let mut problem = network(&grid(40, 2), [0, 79]);
+    let event = |origin| Signal { cause: Cause::Event(Probability::failing(0.2)), origin };
+    problem.signals = (0..40).map(event).collect();
+    problem.signals.push(Signal {
+        cause: Cause::Gate { at_least: 30, inputs: (0..40).collect() },
+        origin: 40,
+    });
+    (0..40).for_each(|rung| problem.links[rung].needs = Some(rung));
+    problem.links.last_mut().unwrap().needs = Some(40);
+    let outcome = exact(&plan_by_number(&problem), &mut Budget::default()).unwrap();
+    assert!(outcome.peak.0 < 500 && (outcome.works + outcome.fails - 1.0).abs() < 1e-14);
 }

@@ -1,0 +1,114 @@
+//! The one place that knows all the engines, and chooses among them.
+
+mod forecast;
+mod part;
+mod parts;
+
+use crate::budget::{Budget, Limit};
+use crate::factoring::{self, Memo, Strategy};
+use crate::{Bounds, Problem, enumerate};
+use parts::Parts;
+
+/// How to compute.
+#[derive(Clone, Copy)]
+pub enum Method<'a> {
+    /// Reductions, and then for each part the sweep or the recurrence over subsets.
+    Auto,
+    /// Reductions and the sweep.
+    Sweep,
+    /// Factoring, which is always exact.
+    Factoring(Strategy, &'a Memo),
+    /// The sum over all states.
+    Enumerate,
+}
+
+/// What a computation did. Each engine fills in what it has.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Stats {
+    /// The independent parts that the reductions left.
+    pub blocks: usize,
+    /// The links in those parts.
+    pub links: usize,
+    /// The most nodes on a frontier at once.
+    pub width: usize,
+    /// The distinct states of all levels, the sub-networks pivoted on, or the states enumerated.
+    pub states: u64,
+    /// The sweeps, over all parts.
+    pub passes: usize,
+    /// The sets of nodes that the recurrence solved.
+    pub subsets: u64,
+    /// The sub-networks that reductions alone solved.
+    pub leaves: u64,
+    /// The sub-networks that the memo knew.
+    pub memo_hits: u64,
+}
+
+/// An answer.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Solution {
+    /// Exact if nothing is undecided.
+    pub bounds: Bounds,
+    /// What it took.
+    pub stats: Stats,
+}
+
+/// A computation that ended short of what was asked.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[error("{limit}")]
+pub struct Stopped {
+    /// What ended it.
+    pub limit: Limit,
+    /// What the sweep had found by then.
+    pub best: Solution,
+}
+
+/// Bounds on the probabilities that `problem` works and that it fails, no further apart than
+/// `rtol` times the smaller of the two. Zero asks for the exact value.
+pub fn solve(
+    problem: Problem,
+    method: Method,
+    rtol: f64,
+    budget: &mut Budget,
+) -> Result<Solution, Stopped> {
+    let mut parts = Parts::default();
+    run(problem, method, rtol, &mut parts, budget).map_err(|limit| Stopped {
+        limit,
+        best: Solution { bounds: parts.bounds(), stats: parts.stats },
+    })
+}
+
+fn run(
+    problem: Problem,
+    method: Method,
+    rtol: f64,
+    parts: &mut Parts,
+    budget: &mut Budget,
+) -> Result<Solution, Limit> {
+    if let Method::Auto | Method::Sweep = method {
+        parts.begin(problem, matches!(method, Method::Auto), budget)?;
+        if rtol > 0.0 {
+            parts.tighten(rtol, budget)?;
+        } else {
+            parts.survey(budget)?;
+            parts.finish_exactly(budget)?;
+        }
+        return Ok(Solution { bounds: parts.bounds(), stats: parts.stats });
+    }
+    // The other engines have nothing to show if they are stopped, so the sweep goes first.
+    match parts.begin(problem.clone(), true, budget).and_then(|()| parts.survey(budget)) {
+        Err(limit @ (Limit::Time | Limit::Interrupted)) => return Err(limit),
+        Ok(()) | Err(_) => {}
+    }
+    let mut stats = Stats::default();
+    let value = if let Method::Factoring(strategy, memo) = method {
+        factoring::value(&problem, strategy, memo, &mut stats, budget)?
+    } else {
+        let value;
+        (value, stats.states) = enumerate::value(&problem, budget)?;
+        value
+    };
+    Ok(Solution { bounds: value.into(), stats })
+}
+
+#[cfg(test)]
+mod tests;

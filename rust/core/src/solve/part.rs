@@ -1,0 +1,214 @@
+//! One independent part of a problem, and the passes that narrow its bounds.
+//!
+//! Costs are in the units of [`Search::cost`], which take about a nanosecond each.
+
+use std::time::Duration;
+
+use super::Stats;
+use super::forecast::Forecast;
+use crate::budget::{Budget, Limit};
+use crate::order::Search;
+use crate::sweep::{self, Outcome, Plan, Thinning};
+use crate::{Bounds, Problem, subsets};
+
+/// A sweep of up to this cost is done exactly, whatever the tolerance.
+const CHEAP: f64 = 2e7;
+/// The cost of keeping one more state at every level, for each link.
+const COST_PER_STATE: f64 = 20.0;
+const COST_PER_SUBSET_TERM: f64 = 1.0;
+/// Below this many nodes the sweep is quick enough, however dense they are.
+const FEWEST_FOR_SUBSETS: usize = 10;
+/// The capacity of the first pass, and by how much that of each trial pass exceeds the last.
+const FIRST_CAPACITY: usize = 128;
+const CAPACITY_STEP: usize = 8;
+/// A pass is meant to be the last if the forecast is within this factor of the last capacity.
+const WITHIN_SIGHT: f64 = 50.0;
+/// No tolerance is called out of reach on the evidence of fewer states than this, some seconds' worth.
+const STATES_BEFORE_GIVING_UP: u64 = 20_000_000;
+/// Without a timeout, a pass that would surely take longer than this is out of reach.
+const PATIENCE: Duration = Duration::from_secs(1200);
+
+pub struct Part {
+    problem: Problem,
+    search: Search,
+    plan: Option<Plan>,
+    /// The cost of the recurrence over subsets, where that may be used.
+    subsets_cost: f64,
+    forecast: Forecast,
+    /// The last pass, and its capacity.
+    last: Option<(Outcome, usize)>,
+    pub bounds: Bounds,
+}
+
+impl Part {
+    pub fn new(
+        problem: Problem,
+        may_use_subsets: bool,
+        budget: &mut Budget,
+    ) -> Result<Self, Limit> {
+        let is_eligible = may_use_subsets && problem.nodes.len() >= FEWEST_FOR_SUBSETS;
+        let terms = is_eligible.then(|| subsets::terms(&problem)).flatten();
+        Ok(Self {
+            search: Search::new(&problem, budget)?,
+            problem,
+            plan: None,
+            subsets_cost: terms.map_or(f64::INFINITY, |terms| terms * COST_PER_SUBSET_TERM),
+            forecast: Forecast::default(),
+            last: None,
+            bounds: Bounds::UNKNOWN,
+        })
+    }
+
+    pub fn is_exact(&self) -> bool {
+        self.bounds.undecided == 0.0
+    }
+
+    pub fn exact_cost(&self) -> f64 {
+        self.search.cost().min(self.subsets_cost)
+    }
+
+    /// The cost of the next pass that only serves to learn more.
+    pub fn trial_cost(&self) -> f64 {
+        self.cost_at(self.trial_capacity() as f64)
+    }
+
+    fn trial_capacity(&self) -> usize {
+        self.last.map_or(FIRST_CAPACITY, |(outcome, capacity)| match outcome.was_forced {
+            true => capacity.saturating_mul(CAPACITY_STEP),
+            false => capacity,
+        })
+    }
+
+    fn cost_at(&self, capacity: f64) -> f64 {
+        capacity * self.problem.links.len() as f64 * COST_PER_STATE
+    }
+
+    /// A pass of bounded cost, which drops at least `allowance` only if it has to.
+    pub fn try_out(
+        &mut self,
+        allowance: f64,
+        stats: &mut Stats,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        self.improve_order(self.trial_cost().max(CHEAP), budget)?;
+        if self.subsets_cost <= self.search.cost().min(self.trial_cost().max(CHEAP)) {
+            return self.use_subsets(stats, budget);
+        }
+        if self.search.cost() <= CHEAP && self.last.is_none() {
+            // The room is limited all the same, because the prediction can be far too low.
+            let capacity = (20.0 * CHEAP / self.cost_at(1.0)) as usize;
+            return self.pass(0.0, capacity.max(FIRST_CAPACITY), 0.0, stats, budget);
+        }
+        self.pass(allowance, self.trial_capacity(), 0.02, stats, budget)
+    }
+
+    /// A pass that leaves at most `allowance` undecided, or else shows how much room that takes.
+    /// `utmost` is the most that could turn out to be allowed.
+    pub fn tighten(
+        &mut self,
+        [allowance, utmost]: [f64; 2],
+        stats: &mut Stats,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        if self.is_out_of_reach(utmost, budget) {
+            return Err(Limit::OutOfReach);
+        }
+        let needed = self.forecast.capacity_for(allowance, 1.0);
+        let capacity = self.trial_capacity();
+        if needed > WITHIN_SIGHT / CAPACITY_STEP as f64 * capacity as f64 {
+            if self.exact_cost() <= self.trial_cost() {
+                return self.finish(allowance, stats, budget);
+            }
+            // A better order makes the trials tell more, and the search would be due anyway.
+            self.improve_order(CAPACITY_STEP as f64 * self.trial_cost(), budget)?;
+            return self.try_out(allowance, stats, budget);
+        }
+        self.improve_order(self.cost_at(needed), budget)?;
+        if self.subsets_cost <= self.cost_at(needed) {
+            return self.use_subsets(stats, budget);
+        }
+        // The allowance decides how many states stay; the capacity only guards against surprises.
+        self.pass(allowance, capacity.max((8.0 * needed) as usize), 0.95, stats, budget)
+    }
+
+    /// A pass with no limit on its room.
+    pub fn finish(
+        &mut self,
+        allowance: f64,
+        stats: &mut Stats,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        self.improve_order(self.subsets_cost, budget)?;
+        if self.subsets_cost <= self.search.cost() {
+            return self.use_subsets(stats, budget);
+        }
+        self.pass(allowance, usize::MAX, 0.95, stats, budget)
+    }
+
+    fn is_out_of_reach(&self, allowance: f64, budget: &Budget) -> bool {
+        let (Some((last, _)), Some(plan)) = (self.last, &self.plan) else { return false };
+        if last.states < STATES_BEFORE_GIVING_UP || self.subsets_cost.is_finite() {
+            return false;
+        }
+        // Both guesses err on the low side: even a whole level is hardly ever this small.
+        let capacity =
+            self.forecast.capacity_for(allowance, 2.0).min(2_f64.powi(plan.width as i32));
+        let (peak_states, peak_bytes) = last.peak;
+        let growth = capacity / peak_states as f64;
+        let seconds = growth * last.states as f64 * 1e-8;
+        3.0 * growth * peak_bytes as f64 > budget.memory_limit() as f64
+            || seconds > budget.time_left().unwrap_or(PATIENCE).as_secs_f64()
+    }
+
+    fn improve_order(&mut self, most_cost: f64, budget: &mut Budget) -> Result<(), Limit> {
+        if self.search.improve(most_cost.min(self.subsets_cost), budget)? {
+            self.plan = None;
+        }
+        Ok(())
+    }
+
+    fn use_subsets(&mut self, stats: &mut Stats, budget: &mut Budget) -> Result<(), Limit> {
+        self.bounds = subsets::value(&self.problem, budget)?.into();
+        stats.subsets += 1 << self.problem.nodes.len();
+        Ok(())
+    }
+
+    /// `share` is about how much of the remaining work this pass is.
+    fn pass(
+        &mut self,
+        allowance: f64,
+        capacity: usize,
+        share: f64,
+        stats: &mut Stats,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        let plan = self.plan.get_or_insert_with(|| Plan::new(&self.problem, &self.search.nodes()));
+        stats.width = stats.width.max(plan.width);
+        budget.begin_phase(share);
+        let t = std::time::Instant::now();
+        let outcome = sweep::run(plan, &Thinning::new(plan, allowance, capacity), budget)?;
+        if std::env::var_os("TRACE").is_some() {
+            eprintln!(
+                "   pass w={} m={} cost={:.1e} allow={allowance:.1e} cap={capacity} -> gap={:.1e} forced={} states={} peak={} {:?}",
+                plan.width,
+                plan.steps.len(),
+                self.search.cost(),
+                outcome.undecided,
+                outcome.was_forced,
+                outcome.states,
+                outcome.peak.0,
+                t.elapsed()
+            );
+        }
+        stats.states += outcome.states;
+        stats.passes += 1;
+        if outcome.was_forced {
+            self.forecast.record(capacity, outcome.undecided);
+        }
+        self.last = Some((outcome, capacity));
+        if outcome.undecided <= self.bounds.undecided {
+            self.bounds = Bounds::from_sums(outcome.works, outcome.fails, outcome.undecided);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,101 @@
+//! A reduced problem's parts, and how the tolerance is shared among them.
+
+use super::Stats;
+use super::part::Part;
+use crate::budget::{Budget, Limit};
+use crate::reduce::reduce;
+use crate::{Bounds, Problem};
+
+/// The tolerance at which a survey ends, the most that one of its passes may cost, and the most as
+/// a share of the exact value's cost.
+const SURVEY_RTOL: f64 = 1e-9;
+const SURVEY_COST: f64 = 2e8;
+const SURVEY_SHARE: f64 = 0.02;
+/// Room for rounding, and for the bounds' moving within a round.
+const MARGIN: f64 = 0.98;
+
+#[derive(Default)]
+pub struct Parts {
+    /// The product of all that is known exactly; `None` until every part has had a pass.
+    known: Option<Bounds>,
+    open: Vec<Part>,
+    pub stats: Stats,
+}
+
+impl Parts {
+    /// What is known so far.
+    pub fn bounds(&self) -> Bounds {
+        let known = self.known.unwrap_or(Bounds::UNKNOWN);
+        self.open.iter().fold(known, |all, part| all.and(part.bounds))
+    }
+
+    /// Reduces the problem, solves the cheap parts, and takes a first look at the others.
+    pub fn begin(
+        &mut self,
+        problem: Problem,
+        may_use_subsets: bool,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        let reduced = reduce(problem, budget)?;
+        self.stats.blocks = reduced.parts.len();
+        self.stats.links = reduced.parts.iter().map(|part| part.links.len()).sum();
+        let mut known = Bounds::from(reduced.factor);
+        for problem in reduced.parts {
+            let mut part = Part::new(problem, may_use_subsets, budget)?;
+            part.try_out(0.0, &mut self.stats, budget)?;
+            if part.is_exact() {
+                known = known.and(part.bounds);
+            } else {
+                self.open.push(part);
+            }
+        }
+        self.known = Some(known);
+        Ok(())
+    }
+
+    /// Gets useful bounds at a small share of the cost of the exact value.
+    pub fn survey(&mut self, budget: &mut Budget) -> Result<(), Limit> {
+        let is_affordable = |part: &Part| {
+            !part.is_exact()
+                && part.trial_cost() <= SURVEY_COST.min(SURVEY_SHARE * part.exact_cost())
+        };
+        while !self.meets(SURVEY_RTOL) && self.open.iter().any(is_affordable) {
+            let allowance = self.bounds().tolerance(SURVEY_RTOL) / self.open.len() as f64;
+            for part in self.open.iter_mut().filter(|part| is_affordable(part)) {
+                part.try_out(allowance, &mut self.stats, budget)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn finish_exactly(&mut self, budget: &mut Budget) -> Result<(), Limit> {
+        let mut open = self.open.iter_mut().filter(|part| !part.is_exact());
+        open.try_for_each(|part| part.finish(0.0, &mut self.stats, budget))
+    }
+
+    fn meets(&self, rtol: f64) -> bool {
+        let bounds = self.bounds();
+        bounds.undecided <= bounds.tolerance(rtol)
+    }
+
+    /// The gap of a product is at most its upper bound times the sum of the parts' gaps, each taken
+    /// relative to that part's upper bound. Parts that need less than their share leave the rest.
+    pub fn tighten(&mut self, rtol: f64, budget: &mut Budget) -> Result<(), Limit> {
+        let gap = |part: &Part| part.bounds.undecided / part.bounds.may_work();
+        while !self.meets(rtol) {
+            self.open.sort_by(|a, b| gap(a).total_cmp(&gap(b)));
+            let whole = self.bounds();
+            let mut left = MARGIN * whole.tolerance(rtol) / whole.may_work();
+            let utmost = rtol * ((whole.fails + whole.undecided) / whole.may_work()).min(1.0);
+            let count = self.open.len();
+            for (index, part) in self.open.iter_mut().enumerate() {
+                let (share, scale) = (left / (count - index) as f64, part.bounds.may_work());
+                if gap(part) > share {
+                    part.tighten([share * scale, utmost * scale], &mut self.stats, budget)?;
+                }
+                left -= share.min(part.bounds.undecided / scale);
+            }
+        }
+        Ok(())
+    }
+}

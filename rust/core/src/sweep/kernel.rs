@@ -1,0 +1,81 @@
+//! What the driver needs to know about a kind of question, and about how its states are stored.
+//!
+//! A *state* is a key, which holds all that is remembered of the components decided so far, and
+//! the probability mass of arriving at that key. Equal keys have equal futures.
+
+use crate::budget::{Budget, Limit};
+
+/// A question as a sequence of stages, the last of which settles every state.
+pub trait Kernel: Sync {
+    type Table: Table;
+    /// Scratch space, and the sums of the mass that has been settled with it.
+    type Bench: Send;
+    /// How many steps of the plan make a stage.
+    const STEPS: usize;
+
+    fn bench(&self) -> Self::Bench;
+
+    fn root(&self) -> Vec<Unit<Self>>;
+
+    /// Takes `parents` through the stage that begins at `step`, and hands the children that are
+    /// still open to `emit`, a few at a time.
+    fn expand(
+        &self,
+        step: usize,
+        parents: &[Unit<Self>],
+        bench: &mut Self::Bench,
+        emit: impl FnMut(&mut [Unit<Self>]) -> Result<(), Limit>,
+    ) -> Result<(), Limit>;
+
+    /// The mass settled so far, as `[works, fails]`.
+    fn settled(bench: &mut Self::Bench) -> [f64; 2];
+}
+
+pub type Unit<K> = <<K as Kernel>::Table as Table>::Unit;
+
+/// Merges states with equal keys. Its owner keeps lists of states as runs of `Unit`s.
+pub trait Table: Default + Send {
+    type Unit: Copy + Send + Sync;
+
+    /// Sizes the empty table for about `expected` states.
+    fn prepare(&mut self, expected: usize, budget: &mut Budget) -> Result<(), Limit>;
+
+    /// Adds `states`, whose masses must be positive, and leaves rubbish in their place.
+    fn add(&mut self, states: &mut [Self::Unit], budget: &mut Budget) -> Result<(), Limit>;
+
+    /// Moves all states to `list`, in place of what it held, and returns how many there are.
+    fn drain_into(
+        &mut self,
+        list: &mut Vec<Self::Unit>,
+        budget: &mut Budget,
+    ) -> Result<usize, Limit>;
+
+    /// Appends each state to the list that its key selects. There are 2^n lists, at most 256.
+    fn scatter(
+        states: &[Self::Unit],
+        lists: &mut [Vec<Self::Unit>],
+        budget: &mut Budget,
+    ) -> Result<(), Limit>;
+
+    fn masses(states: &[Self::Unit]) -> impl Iterator<Item = f64>;
+
+    /// Gives the states new `masses`, removes those that get zero, and counts the rest.
+    fn reweigh(list: &mut Vec<Self::Unit>, masses: &[f64]) -> usize;
+}
+
+/// A hash all of whose bits but the lowest few depend on all of `words`.
+#[inline(always)]
+pub fn hash(words: &[u64]) -> u64 {
+    const GOLDEN_RATIO: u64 = 0x9E37_79B9_7F4A_7C15;
+    let stir = |bits: u64| {
+        let mixed = bits.wrapping_mul(GOLDEN_RATIO);
+        mixed ^ (mixed >> 32)
+    };
+    words.iter().fold(0, |bits, word| stir(bits ^ word)).wrapping_mul(GOLDEN_RATIO)
+}
+
+/// Which of `lists` a key with this hash belongs to. Tables use the bits above these.
+#[inline(always)]
+pub fn list_of(hash: u64, lists: usize) -> usize {
+    (hash >> 24) as usize & (lists - 1)
+}

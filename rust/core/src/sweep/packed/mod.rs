@@ -1,0 +1,68 @@
+//! The kernel for "all terminals are connected" on two-way links: keys of a few words, and an
+//! inner loop with no branch, which runs on vectors of keys.
+
+mod batch;
+mod connectivity;
+mod partition;
+mod table;
+
+use super::Job;
+use super::kernel::Kernel;
+use super::plan::Plan;
+use super::switches::Upkeep;
+use crate::budget::Limit;
+use batch::{Batch, PARENTS, PIVOTS};
+use connectivity::Pivot;
+use partition::Layout;
+use table::{Slots, State};
+
+/// Does `job` if a packed key can hold the plan's states, and hands it back if not.
+pub(super) fn run<J: Job>(plan: &Plan, job: J) -> Result<Result<J::Output, Limit>, J> {
+    let mut upkeep = plan.switching.iter().flat_map(|step| &step.then);
+    let has_counters = upkeep.any(|it| matches!(it, Upkeep::Count { .. }));
+    if plan.goal.is_rooted || plan.goal.wanted < plan.goal.total || has_counters {
+        return Err(job);
+    }
+    macro_rules! try_layouts {
+        ($(($words:literal, $bits:literal, $gated:literal)),*) => {$(
+            if Layout::<$words, $bits, $gated>::holds(plan) {
+                return Ok(job.run(&Packed::<$words, $bits, $gated>(connectivity::pivots(plan))));
+            }
+        )*};
+    }
+    try_layouts!((1, 4, false), (2, 5, false), (4, 6, false), (8, 7, false));
+    try_layouts!((2, 4, true), (3, 5, true), (5, 6, true));
+    Err(job)
+}
+
+struct Packed<const N: usize, const BITS: u32, const GATED: bool>(Vec<Pivot<N, BITS, GATED>>);
+
+impl<const N: usize, const BITS: u32, const GATED: bool> Kernel for Packed<N, BITS, GATED> {
+    type Table = Slots<N>;
+    type Bench = Box<Batch<N>>;
+    // Merging costs more than branching, so it is done only after every few pivots.
+    const STEPS: usize = PIVOTS;
+
+    fn bench(&self) -> Self::Bench {
+        Box::new(Batch::new())
+    }
+
+    fn root(&self) -> Vec<State<N>> {
+        vec![State::new(Layout::<N, BITS, GATED>::SINGLETONS, 1.0)]
+    }
+
+    fn expand(
+        &self,
+        step: usize,
+        parents: &[State<N>],
+        batch: &mut Self::Bench,
+        mut emit: impl FnMut(&mut [State<N>]) -> Result<(), Limit>,
+    ) -> Result<(), Limit> {
+        let pivots = &self.0[step..self.0.len().min(step + PIVOTS)];
+        parents.chunks(PARENTS).try_for_each(|parents| emit(batch.expand(parents, pivots)))
+    }
+
+    fn settled(batch: &mut Self::Bench) -> [f64; 2] {
+        batch.settled()
+    }
+}

@@ -1,0 +1,191 @@
+//! The hash table in which packed states with equal keys merge.
+//!
+//! A general map branches on "found, free or taken", which cannot be predicted here. This one
+//! takes a batch at a time and probes in rounds, with no such branch: a state that finds its slot
+//! taken waits for the next round. The cache misses of a round then overlap.
+
+use std::hint::select_unpredictable;
+
+use super::batch::MAX_CHILDREN;
+use crate::budget::{Budget, Limit};
+use crate::sweep::kernel::{Table, hash, list_of};
+
+#[derive(Clone, Copy)]
+pub struct State<const N: usize> {
+    pub key: [u64; N],
+    /// Zero in a free slot. It is held as bits because the compiler makes a choice between
+    /// integers with a conditional move, and one between floats with a branch.
+    mass: u64,
+}
+
+impl<const N: usize> State<N> {
+    pub fn new(key: [u64; N], mass: f64) -> Self {
+        Self { key, mass: mass.to_bits() }
+    }
+
+    pub fn mass(&self) -> f64 {
+        f64::from_bits(self.mass)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.mass == 0
+    }
+}
+
+impl<const N: usize> Default for State<N> {
+    fn default() -> Self {
+        Self::new([0; N], 0.0)
+    }
+}
+
+pub struct Slots<const N: usize> {
+    /// Only the first `1 << bits` are in use.
+    slots: Vec<State<N>>,
+    bits: u32,
+    len: usize,
+    /// Holds the states while the table grows.
+    spill: Vec<State<N>>,
+    /// For each state of a round, the slot that it tries and whether it was refused.
+    places: [usize; MAX_CHILDREN],
+    refused: [bool; MAX_CHILDREN],
+}
+
+impl<const N: usize> Default for Slots<N> {
+    fn default() -> Self {
+        Self {
+            slots: Vec::new(),
+            bits: 0,
+            len: 0,
+            spill: Vec::new(),
+            places: [0; MAX_CHILDREN],
+            refused: [false; MAX_CHILDREN],
+        }
+    }
+}
+
+impl<const N: usize> Table for Slots<N> {
+    type Unit = State<N>;
+
+    fn prepare(&mut self, expected: usize, budget: &mut Budget) -> Result<(), Limit> {
+        // `add` must assume that all of a batch is new, which matters while levels are small.
+        let len = (2 * expected).max((5 * expected).min(2 * MAX_CHILDREN));
+        self.bits = len.max(8).next_power_of_two().ilog2();
+        budget.enlarge(&mut self.slots, 1 << self.bits)
+    }
+
+    fn add(&mut self, states: &mut [State<N>], budget: &mut Budget) -> Result<(), Limit> {
+        for states in states.chunks_mut(MAX_CHILDREN) {
+            let most = self.len + states.len();
+            if 4 * most > 3 << self.bits {
+                self.grow(most, budget)?;
+            }
+            self.insert(states);
+        }
+        Ok(())
+    }
+
+    fn drain_into(
+        &mut self,
+        list: &mut Vec<State<N>>,
+        budget: &mut Budget,
+    ) -> Result<usize, Limit> {
+        // Free slots are copied too, and then overwritten, so one more place is needed.
+        budget.enlarge(list, self.len + 1)?;
+        let (states, mut count) = (&mut list[..], 0);
+        for slot in &mut self.slots[..1 << self.bits] {
+            states[count] = *slot;
+            count += usize::from(std::mem::take(&mut slot.mass) != 0);
+        }
+        list.truncate(count);
+        self.len = 0;
+        Ok(count)
+    }
+
+    fn scatter(
+        states: &[State<N>],
+        lists: &mut [Vec<State<N>>],
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        for state in states {
+            let list = &mut lists[list_of(hash(&state.key), lists.len())];
+            budget.reserve(list, 1)?;
+            list.push(*state);
+        }
+        Ok(())
+    }
+
+    fn masses(states: &[State<N>]) -> impl Iterator<Item = f64> {
+        states.iter().map(State::mass)
+    }
+
+    fn reweigh(list: &mut Vec<State<N>>, masses: &[f64]) -> usize {
+        let mut count = 0;
+        for (index, &mass) in masses.iter().enumerate() {
+            list[count] = State::new(list[index].key, mass);
+            count += usize::from(mass.to_bits() != 0);
+        }
+        list.truncate(count);
+        count
+    }
+}
+
+impl<const N: usize> Slots<N> {
+    #[cold]
+    fn grow(&mut self, expected: usize, budget: &mut Budget) -> Result<(), Limit> {
+        let mut spill = std::mem::take(&mut self.spill);
+        self.drain_into(&mut spill, budget)?;
+        self.prepare(expected, budget)?;
+        spill.chunks_mut(MAX_CHILDREN).for_each(|states| self.insert(states));
+        self.spill = spill;
+        Ok(())
+    }
+
+    fn insert(&mut self, mut waiting: &mut [State<N>]) {
+        let (shift, mask) = (u64::BITS - self.bits, (1 << self.bits) - 1);
+        let slots = &mut self.slots[..];
+        // The offsets are the triangular numbers, which reach every slot.
+        let (mut round, mut offset) = (0, 0);
+        while !waiting.is_empty() {
+            let places = &mut self.places[..waiting.len()];
+            let refused = &mut self.refused[..waiting.len()];
+            for (state, place) in waiting.iter().zip(&mut *places) {
+                *place = ((hash(&state.key) >> shift) as usize + offset) & mask;
+                prefetch(&slots[*place]);
+            }
+            let mut added = 0;
+            for ((state, &place), refused) in waiting.iter().zip(&*places).zip(&mut *refused) {
+                let slot = &mut slots[place];
+                let (free, mut difference) = (slot.is_empty(), 0);
+                for (word, &own) in slot.key.iter_mut().zip(&state.key) {
+                    *word = select_unpredictable(free, own, *word);
+                    difference |= *word ^ own;
+                }
+                *refused = difference != 0;
+                let sum = slot.mass() + state.mass();
+                slot.mass = select_unpredictable(*refused, slot.mass, sum.to_bits());
+                added += usize::from(free);
+            }
+            self.len += added;
+            let mut count = 0;
+            for (index, &refused) in refused.iter().enumerate() {
+                waiting[count] = waiting[index];
+                count += usize::from(refused);
+            }
+            waiting = &mut waiting[..count];
+            round += 1;
+            offset += round;
+        }
+    }
+}
+
+/// Makes sweeps whose table outgrows the cache 1.6 times as fast (measured on an AMD Zen 5).
+#[inline(always)]
+#[allow(unsafe_code)]
+fn prefetch<T>(_value: &T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has SSE, and a prefetch neither faults nor changes memory.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(_value).cast());
+    }
+}
