@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 from hypothesis import strategies as st
 
-from netrel import Fails, Network
+from netrel import Fails, Link, Network, Node, k_of
 
 BRIDGE = [("a", "b"), ("a", "c"), ("b", "c"), ("b", "d"), ("c", "d")]
 
@@ -54,3 +54,43 @@ def questions(draw, max_links, *, dense=False):
         pairs = draw(st.lists(st.tuples(node, node), min_size=len(nodes) - 1, max_size=max_links))
     network = Network([(u, v, draw(probabilities)) for u, v in pairs], nodes=nodes)
     return network, draw(st.none() | st.lists(st.sampled_from(nodes), min_size=1 + dense))
+
+
+def complete(size):
+    return [(u, v) for v in range(size) for u in range(v)]
+
+
+@st.composite
+def whole_questions(draw, max_links=8):
+    """The keywords of a question that may use any feature of the model."""
+    count = draw(st.integers(2, 6))
+    node = st.integers(0, count - 1)
+    pairs = st.permutations(complete(count)) | st.lists(st.tuples(node, node), min_size=count)
+    events = draw(st.dictionaries(st.sampled_from("xyz"), probabilities))
+    needs = st.none()
+    if events:
+
+        def gates(inputs):
+            lists = st.lists(inputs, min_size=2, max_size=3)
+            return lists.flatmap(lambda it: st.integers(1, len(it)).map(lambda k: k_of(k, *it)))
+
+        needs |= st.none() | st.recursive(st.sampled_from(list(events)), gates, max_leaves=4)
+    directed = st.booleans() if draw(st.booleans()) else st.just(False)
+    links = [
+        Link(
+            *draw(st.permutations(ends)),
+            draw(probabilities),
+            directed=draw(directed),
+            needs=draw(needs),
+        )
+        for ends in draw(pairs)[:max_links]
+    ]
+    failing = draw(st.dictionaries(node, st.none() | probabilities, max_size=2))
+    nodes = [Node(label, p, needs=draw(needs)) for label, p in failing.items()]
+    question = {"network": Network(links, nodes=[*nodes, *range(count)], events=events)}
+    is_directed = any(link.directed for link in links)
+    sources = draw(st.lists(node, min_size=is_directed, max_size=2, unique=True))
+    terminals = draw(st.none() | st.lists(node, min_size=1, unique=True))
+    most = count - len(sources) if terminals is None else len(terminals)
+    at_least = draw(st.none() | st.integers(1, most)) if most else None
+    return question | {"terminals": terminals, "sources": sources, "at_least": at_least}

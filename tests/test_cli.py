@@ -54,7 +54,8 @@ def test_a_label_that_the_terminal_cannot_show_is_escaped(command, tmp_path):
         ("bridge.csv --p 1e999", "E+999"),
         ("bridge.csv --p 0.9 --q 0.1", "not both"),
         ("bridge.csv --p 0.9 --terminals a D", "did you mean 'd'?"),
-        ("bridge.csv --p 0.9 --terminals a d --max-memory 10", "raise max_memory"),
+        ("bridge.csv --p 0.9 --terminals a d --at-least 3", "at_least must be from 1 to"),
+        ("bridge.csv --p 0.9 --at-least 3 --max-memory 10", "raise max_memory"),
     ],
 )
 def test_an_error_is_one_line(command, line, message):

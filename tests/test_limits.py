@@ -1,5 +1,6 @@
 import math
 import pickle
+import re
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
@@ -8,7 +9,7 @@ import pytest
 from netrel import LimitError, Network, reliability
 from support import grid, run_python
 
-# Narrow enough for the sweep's keys, and far too wide for any machine.
+# Far too wide for an exact answer on any machine.
 HOPELESS = """
 import netrel
 nodes = [(r, c) for r in range(22) for c in range(22)]
@@ -24,10 +25,22 @@ def test_a_timeout_says_what_to_try():
     assert str(pickle.loads(pickle.dumps(stop.value))) == str(stop.value)
 
 
-def test_a_network_too_wide_for_any_key_is_refused():
-    clique = Network([(u, v) for u in range(30) for v in range(u)], p=0.5)
-    with pytest.raises(LimitError, match="30 nodes on the frontier"):
-        reliability(clique)
+def test_a_tolerance_out_of_reach_is_seen_without_a_timeout():
+    with pytest.raises(LimitError, match=r"out of reach.*frontier has 31.*simulate") as stop:
+        reliability(Network(grid(30, 30), p=0.5), [(0, 0), (29, 29)])
+    assert stop.value.best.stats["states"] < 2e8
+
+
+@pytest.mark.parametrize("method", ["auto", "factoring", "enumerate"])
+def test_a_stopped_call_leaves_true_bounds_and_says_what_is_within_reach(method):
+    network = Network(grid(22, 22), q=1e-4)
+    with pytest.raises(LimitError, match=r"unreliability is between 4\.00.*rtol=") as stop:
+        reliability(network, method=method, rtol=0, max_memory=16 << 20)
+    best = pickle.loads(pickle.dumps(stop.value)).best
+    low, high = best.unreliability_bounds
+    assert not best.exact
+    assert low <= reliability(network, rtol=1e-12).unreliability <= high < low * 1.001
+    assert reliability(network, rtol=float(re.search(r"rtol=(\S+),", str(stop.value))[1]))
 
 
 def test_limits_that_are_not_reached_change_nothing():
@@ -43,7 +56,7 @@ def peak():
     return int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) >> 10
 before = peak()
 try:
-    netrel.reliability(network, max_memory=100 << 20)
+    netrel.reliability(network, rtol=0, max_memory=100 << 20)
 except netrel.LimitError as error:
     print(peak() - before, error)
 """
@@ -60,7 +73,7 @@ import resource
 used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + (200 << 20),) * 2)
 try:
-    netrel.reliability(network, max_memory={max_memory})
+    netrel.reliability(network, rtol=0, max_memory={max_memory})
 except netrel.LimitError:
     print("stopped")
 """
@@ -74,7 +87,7 @@ import signal, threading
 signal.signal(signal.SIGINT, signal.default_int_handler)
 threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
 try:
-    netrel.reliability(network, timeout=20)
+    netrel.reliability(network, rtol=0, timeout=20)
 except KeyboardInterrupt as interrupt:
     print("interrupted", interrupt.__context__, float(netrel.reliability(network, [(0, 0)])))
 """

@@ -40,6 +40,15 @@ def test_a_round_trip_keeps_everything():
     assert Network.from_networkx(network.to_networkx()) == network
 
 
+@pytest.mark.parametrize("kind", [nx.DiGraph, nx.MultiDiGraph])
+def test_the_edges_of_a_directed_graph_are_one_way(kind):
+    graph = kind([(0, 1, {"p": 0.5}), (1, 2, {"p": 0.5, "directed": False})])
+    answers = [float(reliability(graph, ends)) for ends in ([0, 2], [2, 1], [1, 0])]
+    assert answers == [0.25, 0.5, 0]
+    network = Network.from_networkx(graph)
+    assert Network.from_networkx(network.to_networkx()) == network
+
+
 def test_the_views_of_a_simple_graph_are_links_and_nodes():
     graph = nx.path_graph(3)
     assert Network(graph.edges, nodes=graph.nodes, p=0.5) == Network.from_networkx(graph, p=0.5)
@@ -48,7 +57,8 @@ def test_the_views_of_a_simple_graph_are_links_and_nodes():
 @pytest.mark.parametrize(
     ("convert", "message"),
     [
-        (lambda: reliability(nx.DiGraph([(0, 1, {"p": 0.5})])), "directed"),
+        (lambda: reliability(nx.DiGraph([(0, 1, {"p": 0.5})])), "needs a source"),
+        (lambda: Network([(0, 1)], nodes={0: 0.5}).to_networkx(), "the node 0 may fail"),
         (lambda: reliability(nx.Graph([(0, 1, {"q": 3})])), "between 0 and 1: q .* not 3"),
         (lambda: reliability(nx.Graph([(0, 1, {"p": 0.5, "q": 0.1})])), "do not add up to 1"),
         (lambda: Network.from_networkx(nx.Graph([(0, 1, {"up": 1})]), p="Up"), "'Up'.* have 'up'"),

@@ -5,7 +5,7 @@ from hypothesis import given
 
 import netrel
 from netrel import Network, reference
-from support import BRIDGE, assert_same_values, grid, questions
+from support import BRIDGE, assert_same_values, grid, whole_questions
 
 
 @pytest.mark.parametrize("method", ["enumerate", "factoring"])
@@ -16,15 +16,15 @@ def test_the_bridge_follows_its_polynomial(method):
     assert result.method == method
 
 
-@given(questions(7))
+@given(whole_questions(5))
 def test_the_methods_agree_exactly_and_floats_follow(question):
-    enumerated = reference.reliability(*question, method="enumerate", exact=True)
-    factored = reference.reliability(*question, exact=True)
+    enumerated = reference.reliability(**question, method="enumerate", exact=True)
+    factored = reference.reliability(**question, exact=True)
     assert isinstance(factored.reliability, Fraction)
     assert factored.reliability == enumerated.reliability == 1 - factored.unreliability
     assert enumerated.unreliability == factored.unreliability
     for method in ("enumerate", "factoring"):
-        assert_same_values(reference.reliability(*question, method=method), enumerated)
+        assert_same_values(reference.reliability(**question, method=method), enumerated)
 
 
 def test_it_never_calls_the_core(monkeypatch):
@@ -33,5 +33,5 @@ def test_it_never_calls_the_core(monkeypatch):
 
 
 def test_enumeration_refuses_what_it_could_not_finish():
-    with pytest.raises(netrel.LimitError, match="40 links"):
+    with pytest.raises(netrel.LimitError, match="40 components"):
         reference.reliability(Network(grid(5, 5), p=0.5), method="enumerate")

@@ -13,6 +13,7 @@ from netrel._components import Event, Link, Node
 from netrel._core import __version__
 from netrel._errors import InputError, LimitError, NetrelError
 from netrel._io import example, read
+from netrel._lifetimes import Repairable
 from netrel._memo import Memo
 from netrel._needs import all_of, any_of, k_of
 from netrel._network import Network
@@ -23,17 +24,26 @@ from netrel._result import Result
 from netrel._risks import with_shared_risks
 
 __all__ = [
-    "Event", "Memo", "Node", "Reduction", "all_of", "any_of", "k_of", "reduce", "with_shared_risks",
+    "Event",
     "Fails",
     "InputError",
     "LimitError",
     "Link",
+    "Memo",
     "NetrelError",
     "Network",
+    "Node",
+    "Reduction",
+    "Repairable",
     "Result",
     "__version__",
+    "all_of",
+    "any_of",
     "example",
+    "k_of",
     "read",
+    "reduce",
     "reference",
     "reliability",
+    "with_shared_risks",
 ]

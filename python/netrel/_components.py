@@ -10,11 +10,26 @@ import numpy as np
 
 from netrel._errors import InputError
 from netrel._needs import Need, check_needs
-from netrel._probability import Probability, checked
+from netrel._probability import Probability, checked, identity, text_of
+
+
+class _ByFields:
+    """Compared by `_fields`, because a lifetime distribution has no equality of its own."""
+
+    def _fields(self) -> tuple[Hashable, ...]:
+        raise NotImplementedError
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, type(self)):
+            return NotImplemented
+        return self._fields() == other._fields()
+
+    def __hash__(self) -> int:
+        return hash(self._fields())
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Link:
+class Link(_ByFields):
     """A link between nodes `u` and `v` that is up with probability `p`.
 
     Args:
@@ -50,15 +65,8 @@ class Link:
             raise InputError(f"{describe(self.u, self.v, self.name)}: {error}") from None
 
     def _fields(self) -> tuple[Hashable, ...]:
-        return self.u, self.v, self.p, self.name, bool(self.directed), self.needs
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Link):
-            return NotImplemented
-        return self._twins_before == other._twins_before and self._fields() == other._fields()
-
-    def __hash__(self) -> int:
-        return hash((self._fields(), self._twins_before))
+        options = self.name, bool(self.directed), self.needs
+        return self.u, self.v, identity(self.p), options, self._twins_before
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Through the public constructor, so that a pickle outlives the addition of fields.
@@ -73,8 +81,8 @@ class Link:
         return _call("Link", [self.u, self.v], self.p, options)
 
 
-@dataclass(frozen=True, repr=False)
-class Node:
+@dataclass(frozen=True, repr=False, eq=False)
+class Node(_ByFields):
     """A node that is up with probability `p`, and works if its `needs` holds as well.
 
     >>> Node("Ulm", 0.999, needs="power")
@@ -95,6 +103,9 @@ class Node:
         except InputError as error:
             raise InputError(f"the node {self.label!r}: {error}") from None
 
+    def _fields(self) -> tuple[Hashable, ...]:
+        return self.label, identity(self.p), self.needs
+
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(Node, needs=self.needs), (self.label, self.p)
 
@@ -102,12 +113,15 @@ class Node:
         return _call("Node", [self.label], self.p, {"needs": self.needs})
 
 
-@dataclass(frozen=True, repr=False)
-class Event:
+@dataclass(frozen=True, repr=False, eq=False)
+class Event(_ByFields):
     """One of a network's `events`, as it appears among the components."""
 
     name: Hashable
     p: Probability | None
+
+    def _fields(self) -> tuple[Hashable, ...]:
+        return self.name, identity(self.p)
 
     def __repr__(self) -> str:
         return _call("Event", [self.name], self.p, {})
@@ -126,8 +140,10 @@ def _check_fields(item: Link | Node) -> None:
         check_needs(item.needs)
 
 
-def _call(kind: str, labels: list[Hashable], p: object, options: dict[str, object]) -> str:
-    arguments = [repr(it) for it in (labels if p is None else [*labels, p])]
+def _call(
+    kind: str, labels: list[Hashable], p: Probability | None, options: dict[str, object]
+) -> str:
+    arguments = [*map(repr, labels), *([] if p is None else [text_of(p)])]
     arguments += (f"{key}={it!r}" for key, it in options.items() if it is not None)
     return f"{kind}({', '.join(arguments)})"
 

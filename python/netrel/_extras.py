@@ -45,7 +45,9 @@ def extras_of(
     numbers: dict[Need, int] = {event.name: i for i, event in enumerate(checked_events)}
     gates: list[tuple[int, list[int]]] = []
 
-    def numbered(needs: Iterable[tuple[int, Need]], user: Callable[[int], str]) -> list[tuple[int, int]]:
+    def numbered(
+        needs: Iterable[tuple[int, Need]], user: Callable[[int], str]
+    ) -> list[tuple[int, int]]:
         found = []
         for position, need in needs:
             try:

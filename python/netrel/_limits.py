@@ -48,7 +48,9 @@ class Limits:
             observer(1.0)
         if error is not None and isinstance(error, _core.LimitReached):
             cause, remedy = self.explain(*error.args[:2])
-            raise LimitError(f"{cause}; {', or '.join(filter(None, [remedy, self._advice]))}") from None
+            raise LimitError(
+                f"{cause}; {', or '.join(filter(None, [remedy, self._advice]))}"
+            ) from None
 
     def explain(self, kind: str, size: int) -> tuple[str, str]:
         """What happened, and which option would lift that limit, if any."""
@@ -56,7 +58,10 @@ class Limits:
             return f"no answer within the timeout of {self.core[0]:g} s", "raise timeout"
         if kind == "memory":
             amount = f"{size:,} bytes" if size < 10 << 20 else f"{size >> 20:,} MiB"
-            return f"the answer needs more than {amount}", "raise max_memory if the machine has more"
+            return (
+                f"the answer needs more than {amount}",
+                "raise max_memory if the machine has more",
+            )
         if kind == "components":
             return f"more than {size} components may fail, too many to enumerate", ""
         if kind == "reach":

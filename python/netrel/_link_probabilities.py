@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Set
 from typing import Any, Literal, NamedTuple
 
 from netrel._errors import InputError
-from netrel._probability import Fails, Probability, checked, checked_number, float_pair
+from netrel._probability import Fails, Probability, checked, checked_number
 from netrel._rows import is_collection
 
 
@@ -16,19 +16,6 @@ class LinkProbabilities(NamedTuple):
 
     def as_given(self) -> list[Probability | None]:
         return [Fails(q) for q in self.values] if self.form == "q" else self.values
-
-    def first_missing(self) -> int | None:
-        if self.form != "mixed":
-            return None
-        return next((i for i, value in enumerate(self.values) if value is None), None)
-
-    def as_columns(self, others: list[Any]) -> tuple[list[float] | None, list[float] | None]:
-        """All p and all q, with those of `others` at the end; None for one that is just the
-        complement. No probability may be missing."""
-        if self.form != "mixed" and not others:
-            return (self.values, None) if self.form == "p" else (None, self.values)
-        pairs = list(map(float_pair, self.as_given() + others))
-        return [p for p, _ in pairs], [q for _, q in pairs]
 
 
 def _refuse_both(p: object, q: object) -> None:

@@ -9,11 +9,13 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 from netrel import _core, _networkx
+from netrel._chances import Chances
 from netrel._components import Component, Link, Node, checked_flag, describe, described, told_apart
 from netrel._errors import InputError
 from netrel._extras import NO_EXTRAS, extras_of
 from netrel._hints import suggestion
 from netrel._link_probabilities import filled_in, names_and_fill
+from netrel._options import non_negative
 from netrel._probability import Probability
 from netrel._rows import columns_of, is_collection, is_hashable, number_nodes
 
@@ -48,6 +50,7 @@ class Network:
         "_ends",
         "_extras",
         "_graph",
+        "_is_ageing",
         "_links",
         "_names",
         "_nodes",
@@ -85,6 +88,7 @@ class Network:
         # Each is built when it is first needed.
         self._links: tuple[Link, ...] | None = None
         self._graph: _core.Graph | None = None
+        self._is_ageing = False
 
     @classmethod
     def from_networkx(
@@ -109,9 +113,12 @@ class Network:
         With a one-way link it is a `MultiDiGraph`, whose two-way edges carry `directed=False`.
         Failing nodes and events have no place in it, and are refused.
         """
-        for item in (*self._extras.nodes.values(), *self._extras.events):
+        if fallible := [
+            *map(described, self._extras.nodes.values()),
+            *map(described, self._extras.events),
+        ]:
             raise InputError(
-                f"{described(item)} may fail, which a NetworkX graph would not tell netrel; "
+                f"{fallible[0]} may fail, which a NetworkX graph would not tell netrel; "
                 "build the graph from .nodes and .links if that does not matter"
             )
         graph = _networkx.multigraph(self._nodes, self.links)
@@ -193,7 +200,7 @@ class Network:
     def _node_items(self) -> list[Node]:
         return [self._extras.nodes.get(i) or Node(label) for i, label in enumerate(self._nodes)]
 
-    def _numbers_of(self, given: Iterable[Hashable], role: str) -> list[int]:
+    def _numbers_of(self, given: Any, role: str) -> list[int]:
         """The positions in `.nodes` of the labels `given`, each once."""
         if type(given) is not list and not is_collection(given):
             raise InputError(f"{role}s must be a collection of labels, such as [{given!r}, ...]")
@@ -209,26 +216,41 @@ class Network:
         hint = suggestion(unknown, self._nodes, "nodes")
         raise InputError(f"the {role} {unknown!r} is not a node of the network{hint}")
 
-    def _require_probabilities(self) -> None:
-        missing = self._probabilities.first_missing()
-        if missing is not None:
-            raise InputError(
-                f"{self._describe_link(missing)} has no probability: "
-                "give it one, or set p or q for all links that have none"
-            )
-        for event in self._extras.events:
-            if event.p is None:
-                raise InputError(f"{described(event)} has no probability: give it one in events")
+    def _chances(self) -> Chances:
+        """The probabilities of the components, none of which may be missing."""
+        others = [component.p for component in self._extras.components()]
+        return Chances(self._probabilities.as_given() + others, self._describe_component)
 
-    def _core_graph(self) -> _core.Graph:
-        if self._graph is None:
-            self._require_probabilities()
-            extras = None if self._extras is NO_EXTRAS else self._extras
-            others = [it.p for it in extras.components()] if extras else []
-            p, q = self._probabilities.as_columns(others)
-            core = extras.core if extras else None
-            self._graph = _core.Graph(len(self._nodes), self._ends, p, q, core)
-        return self._graph
+    def _describe_component(self, position: int) -> str:
+        link_count = len(self._ends) // 2
+        if position < link_count:
+            return self._describe_link(position)
+        return described(self._extras.components()[position - link_count])
+
+    def _core_graph(self, time: float | None = None) -> _core.Graph:
+        if time is not None:
+            time = non_negative(time, "time")
+        if self._graph is not None and (time is None or not self._is_ageing):
+            return self._graph
+        values, form = self._probabilities
+        if form != "mixed" and self._extras is NO_EXTRAS:
+            graph = self._graph_with(*((values, None) if form == "p" else (None, values)))
+        else:
+            chances = self._chances()
+            self._is_ageing = bool(chances.ageing)
+            graph = self._graph_with(*chances.at(time))
+        if time is None or not self._is_ageing:
+            self._graph = graph
+        return graph
+
+    def _graph_with(self, p: list[float] | None, q: list[float] | None) -> _core.Graph:
+        extras = None if self._extras is NO_EXTRAS else self._extras.core
+        return _core.Graph(len(self._nodes), self._ends, p, q, extras)
+
+    def _core_structure(self) -> _core.Graph:
+        """For calls that hold whatever the probabilities are."""
+        count = len(self._ends) // 2 + len(self._extras.components())
+        return self._graph_with([0.5] * count, None)
 
 
 def as_network(network: NetworkLike) -> Network:

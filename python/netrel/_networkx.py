@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from netrel._components import Link, describe
 from netrel._errors import InputError
-from netrel._probability import Fails, Probability, checked, float_pair
+from netrel._probability import Constant, Fails, Probability, checked, float_pair
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -59,7 +59,9 @@ def _probability(data: Mapping[Any, Any], p_name: object, q_name: object) -> Pro
     failing = None if q is None else Fails(q)
     if working is None or failing is None:
         return failing or working
-    if not math.isclose(float_pair(working)[0] + failing.q, 1, rel_tol=1e-12):
+    if not isinstance(working, Constant) or not math.isclose(
+        float_pair(working)[0] + failing.q, 1, rel_tol=1e-12
+    ):
         raise InputError(f"p={p} and q={q} do not add up to 1; choose one with p='p' or q='q'")
     # The smaller of the two has the more digits.
     return failing if failing.q < 0.5 else working

@@ -1,12 +1,21 @@
 """What may stand for a probability, and its value as a pair (p, q)."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Rational, Real
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 from netrel._errors import InputError
+from netrel._lifetimes import (
+    Lifetime,
+    Repairable,
+    check_lifetime,
+    is_lifetime,
+    lifetime_identity,
+    lifetime_text,
+)
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -25,7 +34,8 @@ class Fails:
         return f"Fails({self.q!r})"
 
 
-Probability: TypeAlias = float | Fraction | Fails
+Constant: TypeAlias = float | Fraction | Fails
+Probability: TypeAlias = Constant | Repairable | Lifetime
 
 
 def checked_number(value: object, what: str) -> float | Fraction:
@@ -43,22 +53,36 @@ def checked_number(value: object, what: str) -> float | Fraction:
 
 
 def checked(value: object, what: str) -> Probability:
-    return value if isinstance(value, Fails) else checked_number(value, what)
+    if isinstance(value, Fails | Repairable):
+        return value
+    if type(value) is float or not is_lifetime(value):
+        return checked_number(value, what)
+    check_lifetime(value, what)
+    return value  # type: ignore[return-value]
 
 
-def fraction_pair(value: Probability) -> tuple[Fraction, Fraction]:
+def identity(value: Probability | None) -> Hashable:
+    """Equal for equal probabilities."""
+    return lifetime_identity(value) if is_lifetime(value) else cast(Hashable, value)
+
+
+def text_of(value: Probability) -> str:
+    return lifetime_text(value) if is_lifetime(value) else repr(value)
+
+
+def fraction_pair(value: Constant) -> tuple[Fraction, Fraction]:
     if isinstance(value, Fails):
         return 1 - Fraction(value.q), Fraction(value.q)
     return Fraction(value), 1 - Fraction(value)
 
 
-def float_pair(value: Probability) -> tuple[float, float]:
+def float_pair(value: Constant) -> tuple[float, float]:
     """Each is the nearest float to the truth: a Fraction is complemented before it is rounded."""
     if isinstance(value, Fails):
         return float(1 - value.q), float(value.q)
     return float(value), float(1 - value)
 
 
-def from_pair(p: float, q: float) -> Probability:
+def from_pair(p: float, q: float) -> Constant:
     """Keeps the smaller of the two, which has the more digits."""
     return Fails(q) if q < p else p

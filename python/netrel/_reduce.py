@@ -77,6 +77,7 @@ def reduce(
     *,
     sources: Labels = None,
     at_least: int | None = None,
+    time: float | None = None,
     timeout: float | None = None,
     max_memory: int | None = None,
     threads: int | None = None,
@@ -98,10 +99,14 @@ def reduce(
     network = as_network(network)
     question = question_for(network, terminals, sources, at_least)
     with Limits(timeout, max_memory, threads, progress) as limits:
-        (factor, lost), rest, entries = _core.reduce(network._core_graph(), question, limits.core)
+        (factor, lost), rest, entries = _core.reduce(
+            network._core_graph(time), question, limits.core
+        )
     spare = next(it for n in count() if (it := "source" + "'" * n) not in network._numbers)
     labels, signals = [*network.nodes, spare], network._extras.signals
-    steps = tuple(_sentence(*it, signals if it[0] == "unshared event" else labels) for it in entries)
+    steps = tuple(
+        _sentence(*it, signals if it[0] == "unshared event" else labels) for it in entries
+    )
     if rest is None:
         label = labels[[*question.terminals_in(network), 0][0]]
         return Reduction(Network([], nodes=[label]), (label,), (), None, factor, lost, steps)

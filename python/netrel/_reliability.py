@@ -28,6 +28,7 @@ def reliability(
     *,
     sources: Labels = None,
     at_least: int | None = None,
+    time: float | None = None,
     method: str = "auto",
     rtol: float = 1e-9,
     memo: Memo | None = None,
@@ -45,6 +46,7 @@ def reliability(
             not a source. With one-way links and no `sources`, the first must reach the others.
         sources: The nodes that supply the terminals; any one of them will do for each.
         at_least: How many terminals are enough, if not all.
+        time: The age at which lifetimes and `Repairable` components are read.
         method: "auto", "sweep", "factoring" or "enumerate". The last two are always exact.
         rtol: How far apart the bounds may be, relative to the smaller of the two values. Cheap
             problems come out exact anyway, and 0 insists on that.
@@ -76,7 +78,7 @@ def reliability(
     engine = _engine(method, memo, strategy)
     rtol = non_negative(rtol, "rtol")
     words = wording(network, question)
-    graph, store = network._core_graph(), None if memo is None else memo._core
+    graph, store = network._core_graph(time), None if memo is None else memo._core
     with Limits(timeout, max_memory, threads, progress) as limits:
         try:
             works, fails, undecided, stats = _core.solve(

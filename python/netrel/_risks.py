@@ -41,7 +41,7 @@ def with_shared_risks(
     # The links and then the nodes.
     risks: defaultdict[int, dict[Hashable, None]] = defaultdict(dict)
     for group in groups:
-        fields = tuple(group) if is_collection(group) else ()
+        fields: tuple[Any, ...] = tuple(group) if is_collection(group) else ()
         if len(fields) != 3 or not is_hashable(fields[0]) or not is_collection(fields[2]):
             raise InputError(f"a group must be (name, p, members), not {group!r}")
         name, p, members = fields

@@ -29,13 +29,14 @@ def reliability(
     *,
     sources: Labels = None,
     at_least: int | None = None,
+    time: float | None = None,
     method: str = "factoring",
     exact: bool = False,
 ) -> Result[Any]:
     """The probability that the network connects what it must, and that it does not.
 
     Args:
-        network, terminals, sources, at_least: The question, as in `netrel.reliability`.
+        network, terminals, sources, at_least, time: The question, as in `netrel.reliability`.
         method: "factoring", or "enumerate" for up to 25 components.
         exact: Compute in `Fraction`s. A float counts as the binary number that it is, so write
             `Fraction(9, 10)` for nine tenths.
@@ -48,7 +49,7 @@ def reliability(
     network = as_network(network)
     question = question_for(network, terminals, sources, at_least)
     check_choice(method, _METHODS, "method")
-    network._require_probabilities()
+    constants = network._chances().constants_at(time)
     structure = Structure(network, question)
     if method == "enumerate" and len(structure.components) > _MOST_TO_ENUMERATE:
         raise LimitError(
@@ -56,7 +57,7 @@ def reliability(
             f"is {_MOST_TO_ENUMERATE}); try method='factoring', or netrel.reliability"
         )
     pair: Callable[[Any], tuple[Any, Any]] = fraction_pair if exact else float_pair
-    chances = [pair(component.p) for component in structure.components]
+    chances = [pair(constant) for constant in constants]
 
     one: Any = Fraction(1) if exact else 1.0
     total = {True: 0 * one, False: 0 * one}

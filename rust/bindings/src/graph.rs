@@ -43,7 +43,9 @@ impl Graph {
             (None, Some(q)) => q.iter().map(|q| Probability::failing(q + 0.0)).collect(),
             _ => return Err(mismatch()),
         };
-        assembled(node_count, &ends, chances, extras.unwrap_or_default()).map(Self).ok_or_else(mismatch)
+        assembled(node_count, &ends, chances, extras.unwrap_or_default())
+            .map(Self)
+            .ok_or_else(mismatch)
     }
 }
 

@@ -39,7 +39,8 @@ impl Limits {
             };
             let mut budget = Budget::default().with_observer(&mut observe);
             if let Some(seconds) = *timeout {
-                budget = budget.with_timeout(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
+                budget = budget
+                    .with_timeout(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
             }
             if let Some(bytes) = *max_memory {
                 budget = budget.with_max_memory(bytes);

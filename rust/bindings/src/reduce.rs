@@ -48,8 +48,14 @@ fn described(Problem { nodes, links, signals, sources, at_least }: Problem) -> R
         Cause::Gate { at_least, inputs } => (signal.origin, None, at_least, inputs),
     });
     Rest {
-        nodes: nodes.iter().map(|it| (it.origin, pair(it.probability), it.needs, it.is_terminal())).collect(),
-        links: links.iter().map(|it| (it.ends, pair(it.probability), it.needs, it.one_way)).collect(),
+        nodes: nodes
+            .iter()
+            .map(|it| (it.origin, pair(it.probability), it.needs, it.is_terminal()))
+            .collect(),
+        links: links
+            .iter()
+            .map(|it| (it.ends, pair(it.probability), it.needs, it.one_way))
+            .collect(),
         signals: signals.collect(),
         sources,
         at_least,

@@ -54,11 +54,17 @@ pub fn solve<'py>(
     };
     match limits.run(py, |budget| netrel_core::solve(problem, method, rtol, budget))? {
         Ok(solution) => answer(py, solution, method),
-        Err(Stopped { limit, best }) => Err(reached(limit, answer(py, best, Method::Auto)?.into_py_any(py)?)),
+        Err(Stopped { limit, best }) => {
+            Err(reached(limit, answer(py, best, Method::Auto)?.into_py_any(py)?))
+        }
     }
 }
 
-fn answer<'py>(py: Python<'py>, Solution { bounds, stats }: Solution, method: Method) -> PyResult<Answer<'py>> {
+fn answer<'py>(
+    py: Python<'py>,
+    Solution { bounds, stats }: Solution,
+    method: Method,
+) -> PyResult<Answer<'py>> {
     let dict = PyDict::new(py);
     dict.set_item(intern!(py, "states"), stats.states)?;
     match method {

@@ -48,6 +48,8 @@ pub struct CostModel {
     partitions: Vec<f64>,
     /// When every node is a terminal, so is every group, and marks add no states.
     marks_vary: bool,
+    /// The cost of one state.
+    pub effort: f64,
 }
 
 impl CostModel {
@@ -56,8 +58,14 @@ impl CostModel {
         let is_simple = problem.is_symmetric() && problem.nodes.iter().all(Node::is_perfect);
         let growth = if is_simple { GROWTH } else { GROWTH_BEYOND_PLAIN };
         let powers = std::iter::successors(Some(1.0 / growth), |count| Some(count * growth));
+        // Keys that hold directions or counts take about this much longer.
+        let effort = if problem.is_symmetric() { 1.0 } else { 10.0 };
         Self {
-            partitions: powers.take(WIDEST.min(node_count) + 1).collect(),
+            effort,
+            partitions: powers
+                .map(|count| count * effort)
+                .take(WIDEST.min(node_count) + 1)
+                .collect(),
             marks_vary: 10 * problem.terminals().count() < 9 * problem.nodes.len(),
         }
     }

@@ -76,7 +76,12 @@ impl Search {
         self.best.cost
     }
 
-    /// The same for the problem's nodes in their own order, with no regard to signals.
+    /// How much a state of this problem costs, beside one of a plain problem.
+    pub fn effort(&self) -> f64 {
+        self.context.model.effort
+    }
+
+    /// The predicted work for the problem's nodes in their own order, with no regard to signals.
     pub fn cost_as_numbered(&self) -> f64 {
         let graph = &self.context.graph;
         let neighbours =

@@ -201,7 +201,10 @@ fn blocks_that_share_an_event_stay_together() {
 #[test]
 fn terminals_in_different_parts_never_connect() {
     let far: Vec<_> = complete(4).iter().map(|[u, v]| [u + 4, v + 4]).collect();
-    assert_eq!(explained(&around_core(&far, &[0, 7])), (vec![Rule::UselessBlock, Rule::Hopeless], 0));
+    assert_eq!(
+        explained(&around_core(&far, &[0, 7])),
+        (vec![Rule::UselessBlock, Rule::Hopeless], 0)
+    );
 }
 
 #[test]

@@ -85,7 +85,7 @@ fn run(
     budget: &mut Budget,
 ) -> Result<Solution, Limit> {
     if let Method::Auto | Method::Sweep = method {
-        parts.begin(problem, matches!(method, Method::Auto), budget)?;
+        parts.begin(problem, matches!(method, Method::Auto), rtol, budget)?;
         if rtol > 0.0 {
             parts.tighten(rtol, budget)?;
         } else {
@@ -95,7 +95,7 @@ fn run(
         return Ok(Solution { bounds: parts.bounds(), stats: parts.stats });
     }
     // The other engines have nothing to show if they are stopped, so the sweep goes first.
-    match parts.begin(problem.clone(), true, budget).and_then(|()| parts.survey(budget)) {
+    match parts.begin(problem.clone(), true, 0.0, budget).and_then(|()| parts.survey(budget)) {
         Err(limit @ (Limit::Time | Limit::Interrupted)) => return Err(limit),
         Ok(()) | Err(_) => {}
     }

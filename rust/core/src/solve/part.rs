@@ -1,6 +1,6 @@
 //! One independent part of a problem, and the passes that narrow its bounds.
 //!
-//! Costs are in the units of [`Search::cost`], which take about a nanosecond each.
+//! Costs are in the units of [`Search::cost`], which take five to fifty nanoseconds each.
 
 use std::time::Duration;
 
@@ -11,20 +11,18 @@ use crate::order::Search;
 use crate::sweep::{self, Outcome, Plan, Thinning};
 use crate::{Bounds, Problem, subsets};
 
-/// A sweep of up to this cost is done exactly, whatever the tolerance.
-const CHEAP: f64 = 2e7;
 /// The cost of keeping one more state at every level, for each link.
-const COST_PER_STATE: f64 = 20.0;
-const COST_PER_SUBSET_TERM: f64 = 1.0;
+const COST_PER_STATE: f64 = 4.0;
+const COST_PER_SUBSET_TERM: f64 = 0.15;
 /// Below this many nodes the sweep is quick enough, however dense they are.
 const FEWEST_FOR_SUBSETS: usize = 10;
 /// The capacity of the first pass, and by how much that of each trial pass exceeds the last.
 const FIRST_CAPACITY: usize = 128;
 const CAPACITY_STEP: usize = 8;
 /// A pass is meant to be the last if the forecast is within this factor of the last capacity.
-const WITHIN_SIGHT: f64 = 50.0;
+const WITHIN_SIGHT: f64 = 200.0;
 /// No tolerance is called out of reach on the evidence of fewer states than this, some seconds' worth.
-const STATES_BEFORE_GIVING_UP: u64 = 20_000_000;
+const STATES_BEFORE_GIVING_UP: u64 = 10_000_000;
 /// Without a timeout, a pass that would surely take longer than this is out of reach.
 const PATIENCE: Duration = Duration::from_secs(1200);
 
@@ -63,6 +61,11 @@ impl Part {
         self.bounds.undecided == 0.0
     }
 
+    /// Whether more room would narrow the bounds.
+    pub fn can_try_harder(&self) -> bool {
+        !self.is_exact() && self.last.is_some_and(|(outcome, _)| outcome.was_forced)
+    }
+
     pub fn exact_cost(&self) -> f64 {
         self.search.cost().min(self.subsets_cost)
     }
@@ -80,25 +83,36 @@ impl Part {
     }
 
     fn cost_at(&self, capacity: f64) -> f64 {
-        capacity * self.problem.links.len() as f64 * COST_PER_STATE
+        capacity * self.problem.links.len() as f64 * COST_PER_STATE * self.search.effort()
     }
 
-    /// A pass of bounded cost, which drops at least `allowance` only if it has to.
+    /// The first pass, which aims at the exact value if that is predicted to cost at most `cheap`.
+    pub fn begin(
+        &mut self,
+        cheap: f64,
+        stats: &mut Stats,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        self.improve_order(cheap, budget)?;
+        if self.exact_cost() > cheap {
+            return self.try_out(0.0, stats, budget);
+        }
+        if self.subsets_cost <= self.search.cost() {
+            return self.use_subsets(stats, budget);
+        }
+        // The room is limited all the same, because the prediction can be far too low.
+        let capacity = (4.0 * cheap / self.cost_at(1.0)) as usize;
+        self.pass(0.0, capacity.max(FIRST_CAPACITY), 0.02, stats, budget)
+    }
+
+    /// A pass of bounded cost, which drops more than `allowance` if it has to.
     pub fn try_out(
         &mut self,
         allowance: f64,
         stats: &mut Stats,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
-        self.improve_order(self.trial_cost().max(CHEAP), budget)?;
-        if self.subsets_cost <= self.search.cost().min(self.trial_cost().max(CHEAP)) {
-            return self.use_subsets(stats, budget);
-        }
-        if self.search.cost() <= CHEAP && self.last.is_none() {
-            // The room is limited all the same, because the prediction can be far too low.
-            let capacity = (20.0 * CHEAP / self.cost_at(1.0)) as usize;
-            return self.pass(0.0, capacity.max(FIRST_CAPACITY), 0.0, stats, budget);
-        }
+        self.improve_order(self.trial_cost(), budget)?;
         self.pass(allowance, self.trial_capacity(), 0.02, stats, budget)
     }
 
@@ -113,14 +127,14 @@ impl Part {
         if self.is_out_of_reach(utmost, budget) {
             return Err(Limit::OutOfReach);
         }
-        let needed = self.forecast.capacity_for(allowance, 1.0);
+        let needed = self.forecast.capacity_for(allowance, 1.2);
         let capacity = self.trial_capacity();
         if needed > WITHIN_SIGHT / CAPACITY_STEP as f64 * capacity as f64 {
             if self.exact_cost() <= self.trial_cost() {
                 return self.finish(allowance, stats, budget);
             }
             // A better order makes the trials tell more, and the search would be due anyway.
-            self.improve_order(CAPACITY_STEP as f64 * self.trial_cost(), budget)?;
+            self.improve_order(4.0 * self.trial_cost(), budget)?;
             return self.try_out(allowance, stats, budget);
         }
         self.improve_order(self.cost_at(needed), budget)?;
@@ -128,7 +142,7 @@ impl Part {
             return self.use_subsets(stats, budget);
         }
         // The allowance decides how many states stay; the capacity only guards against surprises.
-        self.pass(allowance, capacity.max((8.0 * needed) as usize), 0.95, stats, budget)
+        self.pass(allowance, capacity.max((16.0 * needed) as usize), 0.95, stats, budget)
     }
 
     /// A pass with no limit on its room.
@@ -185,21 +199,7 @@ impl Part {
         let plan = self.plan.get_or_insert_with(|| Plan::new(&self.problem, &self.search.nodes()));
         stats.width = stats.width.max(plan.width);
         budget.begin_phase(share);
-        let t = std::time::Instant::now();
         let outcome = sweep::run(plan, &Thinning::new(plan, allowance, capacity), budget)?;
-        if std::env::var_os("TRACE").is_some() {
-            eprintln!(
-                "   pass w={} m={} cost={:.1e} allow={allowance:.1e} cap={capacity} -> gap={:.1e} forced={} states={} peak={} {:?}",
-                plan.width,
-                plan.steps.len(),
-                self.search.cost(),
-                outcome.undecided,
-                outcome.was_forced,
-                outcome.states,
-                outcome.peak.0,
-                t.elapsed()
-            );
-        }
         stats.states += outcome.states;
         stats.passes += 1;
         if outcome.was_forced {

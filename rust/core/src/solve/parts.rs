@@ -6,11 +6,16 @@ use crate::budget::{Budget, Limit};
 use crate::reduce::reduce;
 use crate::{Bounds, Problem};
 
+/// A sweep of up to this cost is done exactly, whatever the tolerance.
+const CHEAP: f64 = 2e7;
+/// Where the exact value is asked for, one of up to this cost needs no survey before it.
+const QUICK: f64 = 2e6;
 /// The tolerance at which a survey ends, the most that one of its passes may cost, and the most as
 /// a share of the exact value's cost.
 const SURVEY_RTOL: f64 = 1e-9;
-const SURVEY_COST: f64 = 2e8;
+const SURVEY_COST: f64 = 1e8;
 const SURVEY_SHARE: f64 = 0.02;
+const USEFUL_RTOL: f64 = 0.1;
 /// Room for rounding, and for the bounds' moving within a round.
 const MARGIN: f64 = 0.98;
 
@@ -34,6 +39,7 @@ impl Parts {
         &mut self,
         problem: Problem,
         may_use_subsets: bool,
+        rtol: f64,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
         let reduced = reduce(problem, budget)?;
@@ -42,7 +48,7 @@ impl Parts {
         let mut known = Bounds::from(reduced.factor);
         for problem in reduced.parts {
             let mut part = Part::new(problem, may_use_subsets, budget)?;
-            part.try_out(0.0, &mut self.stats, budget)?;
+            part.begin(if rtol > 0.0 { CHEAP } else { QUICK }, &mut self.stats, budget)?;
             if part.is_exact() {
                 known = known.and(part.bounds);
             } else {
@@ -55,14 +61,19 @@ impl Parts {
 
     /// Gets useful bounds at a small share of the cost of the exact value.
     pub fn survey(&mut self, budget: &mut Budget) -> Result<(), Limit> {
-        let is_affordable = |part: &Part| {
-            !part.is_exact()
-                && part.trial_cost() <= SURVEY_COST.min(SURVEY_SHARE * part.exact_cost())
-        };
-        while !self.meets(SURVEY_RTOL) && self.open.iter().any(is_affordable) {
+        while !self.meets(SURVEY_RTOL) {
+            // The exact cost is only predicted, so bounds that say little are always worth a pass.
+            let share = if self.meets(USEFUL_RTOL) { SURVEY_SHARE } else { f64::INFINITY };
             let allowance = self.bounds().tolerance(SURVEY_RTOL) / self.open.len() as f64;
-            for part in self.open.iter_mut().filter(|part| is_affordable(part)) {
-                part.try_out(allowance, &mut self.stats, budget)?;
+            let mut is_done = true;
+            for part in self.open.iter_mut().filter(|part| part.can_try_harder()) {
+                if part.trial_cost() <= SURVEY_COST.min(share * part.exact_cost()) {
+                    part.try_out(allowance, &mut self.stats, budget)?;
+                    is_done = false;
+                }
+            }
+            if is_done {
+                break;
             }
         }
         Ok(())

@@ -9,12 +9,12 @@ use super::kernel::{Kernel, Table, Unit};
 use crate::budget::{Budget, Limit};
 use crate::sum::Sum;
 
-const STATES_PER_SHARD: usize = 1 << 12;
+const STATES_PER_SHARD: usize = 1 << 13;
 /// Below this, starting threads and sorting children cost more than they save.
-const FEWEST_SHARDS: usize = 4;
+const FEWEST_SHARDS: usize = 2;
 const MOST_SHARDS: usize = 256;
 /// The shards of a level are expanded in this many groups, which bounds the useful threads.
-const MOST_GROUPS: usize = 16;
+const MOST_GROUPS: usize = 8;
 
 /// Where a shard stands in its sweep.
 #[derive(Clone, Copy)]

@@ -31,7 +31,7 @@ pub(super) fn run<J: Job>(plan: &Plan, job: J) -> Result<J::Output, Limit> {
             }
         )*};
     }
-    try_sets!(u32, [u64; 1], [u64; 2], [u64; 6], Widest);
+    try_sets!(u32, [u64; 1], [u64; 2], [u64; 3], [u64; 8], Widest);
     Err(Limit::Width(Widest::SLOTS))
 }
 
@@ -81,20 +81,22 @@ impl<'a, S: Set> Loose<'a, S> {
         let (switches, rest) = parent[HEAD..].split_at(self.switch_words);
         let (mass, switching) = (records::mass(parent), self.plan.switching.get(step));
         let [down_mass, up_mass] = self.plan.steps[step].probability.split(mass);
-        let mut add = |is_up: bool, mass: f64, write_rest: &dyn Fn(&mut Vec<u64>)| {
+        // Appends a record as far as its switches, and returns where it starts.
+        let begin = |children: &mut Vec<u64>, is_up: bool| {
             let start = children.len();
             children.extend([0; HEAD]);
-            children.extend(switches.iter().copied());
             if let Some(switching) = switching {
+                children.extend_from_slice(switches);
                 switching.apply(&mut children[start + HEAD..], is_up);
             }
-            write_rest(children);
-            records::seal(&mut children[start..], mass);
+            start
         };
         let Some(link) = &self.plan.steps[step].link else {
             for (is_up, mass) in [(false, down_mass), (true, up_mass)] {
                 if mass > 0.0 {
-                    add(is_up, mass, &|words| words.extend_from_slice(rest));
+                    let start = begin(children, is_up);
+                    children.extend_from_slice(rest);
+                    records::seal(&mut children[start..], mass);
                 }
             }
             return;
@@ -106,7 +108,11 @@ impl<'a, S: Set> Loose<'a, S> {
         ) {
             Fate::Works => settled[0].add(mass),
             Fate::Fails => settled[1].add(mass),
-            Fate::Open if mass > 0.0 => add(false, mass, &|words| side.write(words)),
+            Fate::Open if mass > 0.0 => {
+                let start = begin(children, false);
+                side.write(children);
+                records::seal(&mut children[start..], mass);
+            }
             Fate::Open => {}
         };
         down.read(rest);

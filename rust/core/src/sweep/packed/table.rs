@@ -13,7 +13,7 @@ use crate::sweep::kernel::{Table, hash, list_of};
 #[derive(Clone, Copy)]
 pub struct State<const N: usize> {
     pub key: [u64; N],
-    /// Zero in a free slot. It is held as bits because the compiler makes a choice between
+    /// A free slot is all zeros. The mass is held as bits because the compiler makes a choice between
     /// integers with a conditional move, and one between floats with a branch.
     mass: u64,
 }
@@ -74,7 +74,13 @@ impl<const N: usize> Table for Slots<N> {
     }
 
     fn add(&mut self, states: &mut [State<N>], budget: &mut Budget) -> Result<(), Limit> {
-        for states in states.chunks_mut(MAX_CHILDREN) {
+        let mut batches = states.chunks_mut(MAX_CHILDREN).peekable();
+        while let Some(states) = batches.next() {
+            batches
+                .peek()
+                .into_iter()
+                .flat_map(|next| next.iter().step_by(8 / (N + 1).min(8)))
+                .for_each(prefetch);
             let most = self.len + states.len();
             if 4 * most > 3 << self.bits {
                 self.grow(most, budget)?;
@@ -93,8 +99,9 @@ impl<const N: usize> Table for Slots<N> {
         budget.enlarge(list, self.len + 1)?;
         let (states, mut count) = (&mut list[..], 0);
         for slot in &mut self.slots[..1 << self.bits] {
-            states[count] = *slot;
-            count += usize::from(std::mem::take(&mut slot.mass) != 0);
+            let state = std::mem::take(slot);
+            states[count] = state;
+            count += usize::from(!state.is_empty());
         }
         list.truncate(count);
         self.len = 0;
@@ -154,16 +161,19 @@ impl<const N: usize> Slots<N> {
             }
             let mut added = 0;
             for ((state, &place), refused) in waiting.iter().zip(&*places).zip(&mut *refused) {
-                let slot = &mut slots[place];
-                let (free, mut difference) = (slot.is_empty(), 0);
+                let mut slot = slots[place];
+                // All ones if the slot is free. The compiler would turn a comparison into a branch.
+                let free = (slot.mass.wrapping_sub(1).cast_signed() >> 63).cast_unsigned();
+                let mut difference = 0;
                 for (word, &own) in slot.key.iter_mut().zip(&state.key) {
-                    *word = select_unpredictable(free, own, *word);
+                    *word |= own & free;
                     difference |= *word ^ own;
                 }
                 *refused = difference != 0;
                 let sum = slot.mass() + state.mass();
                 slot.mass = select_unpredictable(*refused, slot.mass, sum.to_bits());
-                added += usize::from(free);
+                slots[place] = slot;
+                added += free as usize & 1;
             }
             self.len += added;
             let mut count = 0;

@@ -1,0 +1,81 @@
+"""The probabilities of all components, at one age or at many."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from netrel._errors import InputError
+from netrel._lifetimes import Lifetime, Repairable, chances_at, decline_at
+from netrel._options import non_negative
+from netrel._probability import Constant, Probability, float_pair, from_pair
+
+Floats: TypeAlias = NDArray[np.float64]
+
+
+class Chances:
+    """`describe` names the component at a position."""
+
+    def __init__(self, values: list[Probability | None], describe: Callable[[int], str]) -> None:
+        self.describe = describe
+        self._constants: list[Constant] = []
+        groups: dict[int, tuple[Lifetime | Repairable, list[int]]] = {}
+        for position, value in enumerate(values):
+            if value is None:
+                raise InputError(
+                    f"{describe(position)} has no probability: give it one "
+                    "(p or q sets one for all links that have none)"
+                )
+            if type(value) is not float and not isinstance(value, Constant):
+                groups.setdefault(id(value), (value, []))[1].append(position)
+                value = 1.0
+            self._constants.append(value)
+        self.ageing = list(groups.values())
+        """Each lifetime or `Repairable`, and the components that have it."""
+
+    def constants_at(self, time: float | None) -> list[Constant]:
+        constants = list(self._constants)
+        times = None if time is None else np.array([non_negative(time, "time")])
+        for value, positions in self.ageing:
+            if times is not None:
+                p, q = self._read(value, positions, times)
+                constant = from_pair(float(p[0]), float(q[0]))
+            elif isinstance(value, Repairable):
+                constant = from_pair(*value._steady_state())
+            else:
+                raise InputError(
+                    f"{self.describe(positions[0])} has a lifetime, so the question needs a time: "
+                    "pass time=..., or use curve or mttf"
+                )
+            for position in positions:
+                constants[position] = constant
+        return constants
+
+    def at(self, time: float | None) -> tuple[list[float], list[float]]:
+        """All p and all q."""
+        pairs = list(map(float_pair, self.constants_at(time)))
+        return [p for p, _ in pairs], [q for _, q in pairs]
+
+    def over(self, times: Floats) -> tuple[Floats, Floats]:
+        """All p and all q, with a row for each time."""
+        pairs = np.array(list(map(float_pair, self._constants))).reshape(-1, 2)
+        p, q = (np.tile(column, (len(times), 1)) for column in pairs.T)
+        for value, positions in self.ageing:
+            own_p, own_q = self._read(value, positions, times)
+            p[:, positions], q[:, positions] = own_p[:, None], own_q[:, None]
+        return p, q
+
+    def declines(self, times: Floats) -> Iterator[tuple[list[int], Floats]]:
+        """Groups of components, and how fast their p falls at each time."""
+        return ((positions, decline_at(value, times)) for value, positions in self.ageing)
+
+    def _read(
+        self, value: Lifetime | Repairable, positions: list[int], times: Floats
+    ) -> tuple[Floats, Floats]:
+        try:
+            return chances_at(value, times)
+        except InputError as error:
+            raise InputError(f"{self.describe(positions[0])}: {error}") from None
