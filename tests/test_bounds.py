@@ -30,7 +30,7 @@ def wide_questions():
         Network([Link(*it, directed=rng.random() < 0.1) for it in grid(10, 7)], q=0.02),
         {"terminals": [(0, 0), (9, 6)]},
     )
-    yield Network(grid(9, 8), q=0.02), {"at_least": 71}
+    yield Network(grid(9, 9), q=0.02), {"at_least": 80}
 
 
 @pytest.mark.parametrize(("network", "question"), list(wide_questions()))

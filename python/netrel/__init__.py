@@ -12,11 +12,17 @@ from netrel import reference
 from netrel._components import Event, Link, Node
 from netrel._core import __version__
 from netrel._errors import InputError, LimitError, NetrelError
+from netrel._importance import Importance, importance
 from netrel._io import example, read
 from netrel._lifetimes import Repairable
 from netrel._memo import Memo
+from netrel._model import Model, compile
 from netrel._needs import all_of, any_of, k_of
 from netrel._network import Network
+from netrel._over_time import Availability, Curve, availability, curve, mttf
+from netrel._pairwise import PairResults, pairwise
+from netrel._per_node import NodeResults, per_node
+from netrel._polynomial import Polynomial, polynomial
 from netrel._probability import Fails
 from netrel._reduce import Reduction, reduce
 from netrel._reliability import reliability
@@ -24,23 +30,38 @@ from netrel._result import Result
 from netrel._risks import with_shared_risks
 
 __all__ = [
+    "Availability",
+    "Curve",
     "Event",
     "Fails",
+    "Importance",
     "InputError",
     "LimitError",
     "Link",
     "Memo",
+    "Model",
     "NetrelError",
     "Network",
     "Node",
+    "NodeResults",
+    "PairResults",
+    "Polynomial",
     "Reduction",
     "Repairable",
     "Result",
     "__version__",
     "all_of",
     "any_of",
+    "availability",
+    "compile",
+    "curve",
     "example",
+    "importance",
     "k_of",
+    "mttf",
+    "pairwise",
+    "per_node",
+    "polynomial",
     "read",
     "reduce",
     "reference",

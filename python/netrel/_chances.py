@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from typing import TypeAlias
 
 import numpy as np
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from netrel._errors import InputError
 from netrel._lifetimes import Lifetime, Repairable, chances_at, decline_at
 from netrel._options import non_negative
-from netrel._probability import Constant, Probability, float_pair, from_pair
+from netrel._probability import Constant, Probability, float_pair, from_pair, identity
 
 Floats: TypeAlias = NDArray[np.float64]
 
@@ -22,7 +22,8 @@ class Chances:
     def __init__(self, values: list[Probability | None], describe: Callable[[int], str]) -> None:
         self.describe = describe
         self._constants: list[Constant] = []
-        groups: dict[int, tuple[Lifetime | Repairable, list[int]]] = {}
+        groups: dict[Hashable, tuple[Lifetime | Repairable, list[int]]] = {}
+        identities: dict[int, Hashable] = {}
         for position, value in enumerate(values):
             if value is None:
                 raise InputError(
@@ -30,7 +31,9 @@ class Chances:
                     "(p or q sets one for all links that have none)"
                 )
             if type(value) is not float and not isinstance(value, Constant):
-                groups.setdefault(id(value), (value, []))[1].append(position)
+                if id(value) not in identities:
+                    identities[id(value)] = identity(value)
+                groups.setdefault(identities[id(value)], (value, []))[1].append(position)
                 value = 1.0
             self._constants.append(value)
         self.ageing = list(groups.values())

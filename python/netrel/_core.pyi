@@ -1,9 +1,20 @@
 from collections.abc import Callable, Sequence
 from typing import Any, Self, TypeAlias, final
 
+from netrel._chances import Floats
 from netrel._extras import CoreExtras
 
-__all__ = ["Graph", "LimitReached", "Memo", "__version__", "reduce", "solve"]
+__all__ = [
+    "Graph",
+    "LimitReached",
+    "Memo",
+    "Model",
+    "__version__",
+    "importance",
+    "per_node",
+    "reduce",
+    "solve",
+]
 
 __version__: str
 
@@ -29,6 +40,22 @@ class Memo:
     def __len__(self) -> int: ...
     def clear(self) -> None: ...
 
+@final
+class Model:
+    def __new__(cls, graph: Graph, question: _Question, limits: _Limits) -> Self: ...
+    def stats(self) -> dict[str, int]: ...
+    def quick_value(self, row: object, is_q: bool, is_failing: bool) -> float | None: ...
+    def evaluate(
+        self, what: str, given: Sequence[Floats | None], results: Floats, limits: _Limits
+    ) -> None: ...
+    def counts(self, limits: _Limits) -> list[tuple[int, list[int]]]: ...
+
+def importance(
+    structure: Graph, graph: Graph, question: _Question, rtol: float, limits: _Limits
+) -> dict[str, Any]: ...
+def per_node(
+    graph: Graph, sources: Sequence[int], rtol: float, limits: _Limits
+) -> tuple[Floats, dict[str, int]]: ...
 def solve(
     graph: Graph, question: _Question, method: str, rtol: float, memo: Memo | None, limits: _Limits
 ) -> tuple[float, float, float, dict[str, int]]: ...

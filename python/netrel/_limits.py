@@ -1,20 +1,26 @@
 """The options that every long call takes, and what is said when one of them stops it."""
 
+from __future__ import annotations
+
 import sys
+import time
+from collections.abc import Callable
+from copy import copy
 from numbers import Integral
-from types import TracebackType
-from typing import Self
+from typing import Any, Self
 
 from netrel import _core
 from netrel._errors import InputError, LimitError
 from netrel._options import non_negative
 from netrel._progress import Bar, Progress, observer_for
 
+_SECONDS_BETWEEN_REPORTS = 0.05
+
 
 class Limits:
     """A context in which to call the core with `.core`. It turns a limit into a `LimitError`."""
 
-    __slots__ = ("_advice", "core")
+    __slots__ = ("_advice", "_is_outermost", "_timeout", "core")
 
     def __init__(
         self,
@@ -24,7 +30,6 @@ class Limits:
         progress: Progress,
         advice: str = "",
     ) -> None:
-        self._advice = advice
         if timeout is not None:
             timeout = non_negative(timeout, "timeout")
         if max_memory is not None:
@@ -33,29 +38,30 @@ class Limits:
             if isinstance(threads, bool) or not isinstance(threads, Integral) or threads < 1:
                 raise InputError(f"threads must be a whole number from 1 up, not {threads!r}")
             threads = min(int(threads), 1024)
+        self._advice, self._timeout, self._is_outermost = advice, timeout, True
         self.core = timeout, max_memory, threads, observer_for(progress)
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(
-        self, kind: object, error: BaseException | None, traceback: TracebackType | None
-    ) -> None:
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         observer = self.core[3]
         if type(observer) is Bar:
             observer.close()
-        elif observer is not None and error is None:
+        elif observer is not None and error is None and self._is_outermost:
             observer(1.0)
         if error is not None and isinstance(error, _core.LimitReached):
-            cause, remedy = self.explain(*error.args[:2])
-            raise LimitError(
-                f"{cause}; {', or '.join(filter(None, [remedy, self._advice]))}"
-            ) from None
+            raise self.error(*error.args) from None
+
+    def error(self, kind: str, size: int, known: object = None) -> LimitError:
+        cause, remedy = self.explain(kind, size)
+        cause += f" ({known})" if isinstance(known, str) else ""
+        return LimitError(f"{cause}; {', or '.join(filter(None, [remedy, self._advice]))}")
 
     def explain(self, kind: str, size: int) -> tuple[str, str]:
         """What happened, and which option would lift that limit, if any."""
         if kind == "time":
-            return f"no answer within the timeout of {self.core[0]:g} s", "raise timeout"
+            return f"no answer within the timeout of {self._timeout:g} s", "raise timeout"
         if kind == "memory":
             amount = f"{size:,} bytes" if size < 10 << 20 else f"{size >> 20:,} MiB"
             return (
@@ -67,3 +73,73 @@ class Limits:
         if kind == "reach":
             return "the tolerance is out of reach", "allow more with timeout and max_memory"
         return f"the best order found keeps more than {size} nodes on the frontier", ""
+
+
+class Clock(Limits):
+    """The limits of a call that goes to the core several times, all within one timeout."""
+
+    __slots__ = ("_deadline", "_latest", "_span")
+
+    def __init__(
+        self,
+        timeout: float | None,
+        max_memory: int | None,
+        threads: int | None,
+        progress: Progress,
+        advice: str = "",
+    ) -> None:
+        super().__init__(timeout, max_memory, threads, progress, advice)
+        self._deadline = None if self._timeout is None else time.monotonic() + self._timeout
+        self._span = 0.0, 1.0
+        # When the progress was last told, and what it was. All parts of a clock share this.
+        self._latest = [time.monotonic(), 0.0]
+
+    def seconds_left(self) -> float | None:
+        return None if self._deadline is None else max(self._deadline - time.monotonic(), 0.0)
+
+    def check(self) -> None:
+        if self.seconds_left() == 0:
+            raise self.error("time", 0)
+
+    def report(self, share: float) -> None:
+        observer, (start, end), now = self.core[3], self._span, time.monotonic()
+        if observer is not None and now - self._latest[0] >= _SECONDS_BETWEEN_REPORTS:
+            self._latest[:] = now, max(self._latest[1], start + share * (end - start))
+            observer(self._latest[1])
+
+    def part(self, start: float, end: float) -> Clock:
+        """The clock for the work between two shares of this one's."""
+        part, (low, high) = copy(self), self._span
+        part._span = low + start * (high - low), low + end * (high - low)
+        return part
+
+    def limits(self, start: float = 0.0, end: float = 1.0) -> Limits:
+        """The limits for one visit to the core."""
+        self.check()
+        report: Callable[[float], None] = self.part(start, end).report
+        report(0.0)
+        limits = Limits(self.seconds_left(), self.core[1], self.core[2], report, self._advice)
+        limits._timeout, limits._is_outermost = self._timeout, False
+        return limits
+
+    def remote(self) -> Clock:
+        """The clock for a task on an executor, which has one thread unless more were asked for."""
+        self.check()
+        remote = copy(self)
+        remote.core = self.core[0], self.core[1], self.core[2] or 1, None
+        return remote
+
+    def __getstate__(self) -> tuple[object, ...]:
+        # Another machine's monotonic clock has another origin.
+        return self._advice, self._timeout, self.core, self.seconds_left()
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self._advice, self._timeout, self.core, left = state
+        self._deadline = None if left is None else time.monotonic() + left
+        self._span, self._latest, self._is_outermost = (0.0, 1.0), [0.0, 0.0], False
+
+    def __copy__(self) -> Clock:
+        twin = object.__new__(Clock)
+        for name in (*Limits.__slots__, *Clock.__slots__):
+            setattr(twin, name, getattr(self, name))
+        return twin

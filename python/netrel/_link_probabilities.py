@@ -18,7 +18,7 @@ class LinkProbabilities(NamedTuple):
         return [Fails(q) for q in self.values] if self.form == "q" else self.values
 
 
-def _refuse_both(p: object, q: object) -> None:
+def refuse_both(p: object, q: object) -> None:
     if p is not None and q is not None:
         raise InputError("give p (the chance of working) or q (the chance of failing), not both")
 
@@ -26,7 +26,7 @@ def _refuse_both(p: object, q: object) -> None:
 def names_and_fill(p: object, q: object) -> tuple[str | None, str | None, dict[str, Any]]:
     """Sorts a reader's `p` and `q`: text names a column or an attribute, and anything else is a
     keyword for `Network` that fills gaps."""
-    _refuse_both(p, q)
+    refuse_both(p, q)
     fill = {key: it for key, it in (("p", p), ("q", q)) if not isinstance(it, str | None)}
     return p if isinstance(p, str) else None, q if isinstance(q, str) else None, fill
 
@@ -39,7 +39,7 @@ def filled_in(
     describe: Callable[[int], str],
 ) -> LinkProbabilities:
     """`describe` names the link at a position, for error messages."""
-    _refuse_both(p, q)
+    refuse_both(p, q)
     fill = (
         _column(q, "q", link_count, describe)
         if p is None

@@ -249,8 +249,11 @@ class Network:
 
     def _core_structure(self) -> _core.Graph:
         """For calls that hold whatever the probabilities are."""
-        count = len(self._ends) // 2 + len(self._extras.components())
-        return self._graph_with([0.5] * count, None)
+        return self._graph_with([0.5] * self._component_count(), None)
+
+    def _component_count(self) -> int:
+        extras = self._extras
+        return len(self._ends) // 2 + len(extras.core.failing_nodes) + len(extras.events)
 
 
 def as_network(network: NetworkLike) -> Network:

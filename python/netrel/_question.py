@@ -2,11 +2,12 @@
 
 from collections.abc import Hashable, Iterable, KeysView, Mapping, Set
 from numbers import Integral
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from netrel._errors import InputError
 from netrel._hints import MOST_LABELS_SHOWN
 from netrel._network import Network
+from netrel._rows import is_collection
 
 Labels: TypeAlias = Iterable[Hashable] | None
 
@@ -44,6 +45,21 @@ def question_for(
         count = len(network.nodes) - len(supplies) if ends is None else len(ends)
         at_least = _checked_count(at_least, count)
     return Question(ends, supplies, at_least)
+
+
+def numbered_pairs(network: Network, pairs: Iterable[Any]) -> list[tuple[int, int]]:
+    """Each once, in order."""
+    if not is_collection(pairs):
+        raise InputError(f"pairs must be a collection of (u, v) items, not {pairs!r}")
+    numbered = {}
+    for pair in pairs:
+        is_ordered = is_collection(pair) and not (network._extras.one_way and isinstance(pair, Set))
+        labels = list(pair) if is_ordered else []
+        if len(labels) != 2:
+            raise InputError(f"pairs must be a collection of (u, v) items, and {pair!r} is not one")
+        u, v = (network._numbers_of([label], "terminal")[0] for label in labels)
+        numbered[u, v] = None
+    return list(numbered)
 
 
 def _why_no_source(network: Network, at_least: object) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 Number = TypeVar("Number", float, Fraction)
 
@@ -34,6 +34,9 @@ class Result(Generic[Number]):
 
     def __float__(self) -> float:
         return float(self.reliability)
+
+    def _repr_pretty_(self, printer: Any, is_cycle: bool) -> None:
+        printer.text(str(self))
 
     def __str__(self) -> str:
         if self.exact:

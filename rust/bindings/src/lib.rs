@@ -5,6 +5,7 @@
 
 mod graph;
 mod limits;
+mod model;
 mod reduce;
 mod solve;
 
@@ -15,7 +16,10 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("LimitReached", module.py().get_type::<limits::LimitReached>())?;
     module.add_class::<graph::Graph>()?;
+    module.add_class::<model::Model>()?;
     module.add_class::<solve::Memo>()?;
+    module.add_function(wrap_pyfunction!(model::importance, module)?)?;
+    module.add_function(wrap_pyfunction!(solve::per_node, module)?)?;
     module.add_function(wrap_pyfunction!(solve::solve, module)?)?;
     module.add_function(wrap_pyfunction!(reduce::reduce, module)?)
 }

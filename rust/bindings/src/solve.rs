@@ -1,6 +1,7 @@
 //! Exact values and bounds.
 
-use netrel_core::{Method, Solution, Stopped, Strategy};
+use netrel_core::{Method, NodeId, Solution, Stats, Stopped, Strategy};
+use numpy::{PyArray1, PyArray2, PyArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -60,11 +61,38 @@ pub fn solve<'py>(
     }
 }
 
+/// The masses of each node as in [`Answer`], and the statistics.
+#[pyfunction]
+pub fn per_node<'py>(
+    py: Python<'py>,
+    graph: &Graph,
+    sources: Vec<NodeId>,
+    rtol: f64,
+    limits: Limits,
+) -> PyResult<(Bound<'py, PyArray2<f64>>, Bound<'py, PyDict>)> {
+    let problem = graph.ask((None, sources, None))?;
+    let (bounds, stats) =
+        limits.complete(py, |budget| netrel_core::per_node(problem, rtol, budget))?;
+    let masses = bounds.iter().flat_map(|it| [it.works, it.fails, it.undecided]);
+    Ok((
+        PyArray1::from_iter(py, masses).reshape([bounds.len(), 3])?,
+        stats_dict(py, stats, Method::Sweep)?,
+    ))
+}
+
 fn answer<'py>(
     py: Python<'py>,
     Solution { bounds, stats }: Solution,
     method: Method,
 ) -> PyResult<Answer<'py>> {
+    Ok((bounds.works, bounds.fails, bounds.undecided, stats_dict(py, stats, method)?))
+}
+
+pub fn stats_dict<'py>(
+    py: Python<'py>,
+    stats: Stats,
+    method: Method,
+) -> PyResult<Bound<'py, PyDict>> {
     let dict = PyDict::new(py);
     dict.set_item(intern!(py, "states"), stats.states)?;
     match method {
@@ -81,5 +109,5 @@ fn answer<'py>(
         }
         Method::Enumerate => {}
     }
-    Ok((bounds.works, bounds.fails, bounds.undecided, dict))
+    Ok(dict)
 }

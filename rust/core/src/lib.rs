@@ -20,7 +20,9 @@ mod bounds;
 mod budget;
 mod enumerate;
 mod factoring;
+mod model;
 mod order;
+mod per_node;
 mod probability;
 mod problem;
 mod reduce;
@@ -29,12 +31,15 @@ mod structure;
 mod subsets;
 mod sum;
 mod sweep;
+mod tape;
 #[cfg(test)]
 mod testing;
 
 pub use bounds::Bounds;
 pub use budget::{Budget, Limit};
 pub use factoring::{Memo, Strategy};
+pub use model::{Importance, Model, Rows, Side};
+pub use per_node::per_node;
 pub use probability::Probability;
 pub use problem::{Cause, InvalidProblem, Link, Node, NodeId, Problem, Signal, SignalId};
 pub use reduce::{Reduction, Rule, Step, explain_reduction};

@@ -192,6 +192,16 @@ impl Problem {
         links.chain(self.nodes.iter().map(|node| node.probability)).chain(events)
     }
 
+    /// The same, to be changed.
+    pub(crate) fn probabilities_mut(&mut self) -> impl Iterator<Item = &mut Probability> {
+        let events = self.signals.iter_mut().filter_map(|signal| match &mut signal.cause {
+            Cause::Event(probability) => Some(probability),
+            Cause::Gate { .. } => None,
+        });
+        let links = self.links.iter_mut().map(|link| &mut link.probability);
+        links.chain(self.nodes.iter_mut().map(|node| &mut node.probability)).chain(events)
+    }
+
     /// The signal of each link and node that needs one.
     pub(crate) fn needs(&self) -> impl Iterator<Item = SignalId> {
         let links = self.links.iter().filter_map(|link| link.needs);

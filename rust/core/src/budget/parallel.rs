@@ -24,6 +24,9 @@ impl Budget<'_> {
         tasks: impl Iterator<Item = T> + Send,
         work: impl Fn(&mut W, T, &mut Budget) -> Result<(), Limit> + Sync,
     ) -> Result<(), Limit> {
+        if let [only] = workers {
+            return { tasks }.try_for_each(|task| work(only, task, self));
+        }
         let (tasks, first_limit) = (Mutex::new(tasks), OnceLock::new());
         let next_task = || tasks.lock().unwrap_or_else(PoisonError::into_inner).next();
         let serve = |worker: &mut W, budget: &mut Budget| {

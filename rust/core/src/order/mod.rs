@@ -111,10 +111,20 @@ impl Search {
     /// Searches on for as long as pays, if the sweep's work will be at most `most_cost`. Returns
     /// whether it found a better order.
     pub fn improve(&mut self, most_cost: f64, budget: &mut Budget) -> Result<bool, Limit> {
+        self.improve_for(1.0, most_cost, budget)
+    }
+
+    /// The same for work that takes so many `sweeps` in the order found.
+    pub fn improve_for(
+        &mut self,
+        sweeps: f64,
+        most_cost: f64,
+        budget: &mut Budget,
+    ) -> Result<bool, Limit> {
         let Self { context, best, .. } = self;
         let (node_count, cost_before) = (context.graph.node_count(), best.cost);
         let allowance = |best: &Order| {
-            let worthwhile = (best.cost.min(most_cost) * EFFORT) as usize;
+            let worthwhile = ((sweeps * best.cost).min(most_cost) * EFFORT) as usize;
             worthwhile.min(MAX_WORK + MAX_WORK_PER_NODE * node_count)
         };
         loop {

@@ -46,12 +46,12 @@ struct Place {
     /// The head of the node's chain of bonds.
     latest: Option<BondId>,
     degree: usize,
-    /// It needs a signal, or one of its links does, so no rule may remove it.
+    /// It needs a signal, or has a link that no rule may touch, so no rule may remove it.
     pinned: bool,
 }
 
 pub struct Draft<'a> {
-    /// Holds only the links that need a signal.
+    /// Holds only the links that no rule may touch.
     problem: Problem,
     bonds: Vec<Bond>,
     bond_between: FxHashMap<[NodeId; 2], BondId>,
@@ -68,6 +68,8 @@ impl<'a> Draft<'a> {
     /// The problem must have one of the forms of [`super::question`], and no loop.
     pub fn new(mut problem: Problem, log: &'a mut Log, budget: &mut Budget) -> Result<Self, Limit> {
         let is_symmetric = problem.is_symmetric();
+        // A bond whose directions differ may hold one symbol in both.
+        let is_read_once = log.tape.as_ref().is_some_and(|tape| tape.is_read_once);
         let links = std::mem::take(&mut problem.links);
         let place = |node: &Node| Place { pinned: node.needs.is_some(), ..Place::default() };
         let mut draft = Self {
@@ -82,7 +84,7 @@ impl<'a> Draft<'a> {
             log,
         };
         for link in links {
-            if link.needs.is_some() {
+            if link.needs.is_some() || link.one_way && is_read_once {
                 link.ends.iter().for_each(|&end| draft.places[end].pinned = true);
                 draft.problem.links.push(link);
             } else {
@@ -123,6 +125,10 @@ impl<'a> Draft<'a> {
         self.to_visit.pop().filter(|_| is_open)
     }
 
+    pub fn and(&mut self, first: Probability, second: Probability) -> Probability {
+        self.log.and(first, second)
+    }
+
     pub fn require(&mut self, event: Probability) {
         self.log.require(event);
     }
@@ -144,7 +150,7 @@ impl<'a> Draft<'a> {
         let id = self.bond_between.entry(ends).or_insert(self.bonds.len());
         if let Some(twin) = self.bonds.get_mut(*id).filter(|twin| !twin.removed) {
             let is_opposite = ways[0] != ways[1] && twin.ways == [ways[1], ways[0]];
-            twin.ways = [0, 1].map(|side| twin.ways[side].or(ways[side]));
+            twin.ways = [0, 1].map(|side| self.log.or(twin.ways[side], ways[side]));
             if is_opposite {
                 twin.ways[1] = twin.ways[0];
             }

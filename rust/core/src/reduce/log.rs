@@ -2,6 +2,7 @@
 
 use crate::Probability;
 use crate::problem::NodeId;
+use crate::tape::Tape;
 
 /// A kind of rewrite. Each says what the `subjects` of its [`Step`] are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,11 +62,13 @@ pub struct Log {
     /// The problem works when this does, and what is left of the problem does.
     pub factor: Probability,
     pub steps: Option<Vec<Step>>,
+    /// With a tape, all probabilities are its symbols.
+    pub tape: Option<Tape>,
 }
 
 impl Log {
     pub fn silent() -> Self {
-        Self { factor: Probability::ALWAYS, steps: None }
+        Self { factor: Probability::ALWAYS, steps: None, tape: None }
     }
 
     pub fn recording() -> Self {
@@ -81,7 +84,17 @@ impl Log {
 
     /// Makes the network's working depend on an independent `event` too.
     pub fn require(&mut self, event: Probability) {
-        self.factor = self.factor.and(event);
+        self.factor = self.and(self.factor, event);
+    }
+
+    #[inline]
+    pub fn and(&mut self, first: Probability, second: Probability) -> Probability {
+        self.tape.as_mut().map_or_else(|| first.and(second), |tape| tape.and(first, second))
+    }
+
+    #[inline]
+    pub fn or(&mut self, first: Probability, second: Probability) -> Probability {
+        self.tape.as_mut().map_or_else(|| first.or(second), |tape| tape.or(first, second))
     }
 
     pub fn give_up(&mut self) {

@@ -16,8 +16,10 @@ mod series;
 mod split;
 mod sure_links;
 
+use crate::adjacency::Adjacency;
 use crate::budget::{Budget, Limit};
 use crate::problem::{Link, Node, NodeId};
+use crate::tape::Tape;
 use crate::{Probability, Problem};
 pub use blocks::is_coherent;
 use draft::Draft;
@@ -32,6 +34,9 @@ type LocalRule = fn(&mut Draft, NodeId) -> bool;
 
 const LOCAL_RULES: [LocalRule; 4] =
     [pendant::apply, series::apply, degree_two::apply, polygon::apply];
+
+/// The others divide, which a symbol that may stand for 0 does not allow.
+const SYMBOLIC_RULES: [LocalRule; 2] = [pendant::apply, series::apply];
 
 /// Each round takes linear time, and one-way links can make every round free just one more link.
 const MOST_ROUNDS: usize = 32;
@@ -49,6 +54,18 @@ pub fn reduce(problem: Problem, budget: &mut Budget) -> Result<Reduced, Limit> {
     Ok(Reduced { factor: log.factor, parts })
 }
 
+/// The same for a problem whose probabilities are symbols of `tape`, as those of the result are.
+pub fn reduce_symbols(
+    problem: Problem,
+    tape: &mut Tape,
+    budget: &mut Budget,
+) -> Result<Reduced, Limit> {
+    let mut log = Log { tape: Some(std::mem::take(tape)), ..Log::silent() };
+    let parts = rewrite(problem, Weights::Add, &mut log, budget)?;
+    *tape = log.tape.unwrap_or_default();
+    Ok(Reduced { factor: log.factor, parts })
+}
+
 /// The same problem, in which every event that is left is shared.
 pub fn without_unshared_events(
     mut problem: Problem,
@@ -56,6 +73,28 @@ pub fn without_unshared_events(
 ) -> Result<Problem, Limit> {
     needs::simplify(&mut problem, &mut Log::silent(), budget)?;
     Ok(problem)
+}
+
+/// The parts of a rooted problem with all its nodes as terminals, and with every link kept. Each
+/// comes after the one that holds its root. Nodes that the root cannot reach are left out.
+pub fn blocks_from_root(mut problem: Problem, budget: &mut Budget) -> Result<Vec<Problem>, Limit> {
+    let log = &mut Log::silent();
+    sure_links::drop_dead(&mut problem, log);
+    needs::simplify(&mut problem, log, budget)?;
+    let graph = Adjacency::new(problem.nodes.len(), problem.links.iter().map(|link| link.ends));
+    let mut is_reached = vec![false; problem.nodes.len()];
+    graph.spread(problem.sources[0], &mut is_reached);
+    problem.links.retain(|link| is_reached[link.ends[0]]);
+    problem.retain_nodes(|node, _| is_reached[node]);
+    problem.nodes.iter_mut().for_each(|node| node.weight = 1);
+    // A node's chance is the product over the blocks on its way only if these are independent.
+    if !problem.signals.is_empty() {
+        return Ok(vec![problem]);
+    }
+    Ok(match split::split(problem, log, budget)? {
+        Split::Whole(whole) => vec![whole],
+        Split::Parts(parts) => parts.into_iter().rev().collect(),
+    })
 }
 
 /// A smaller problem with the same value, and how it came about.
@@ -83,6 +122,7 @@ fn rewrite(
     budget: &mut Budget,
 ) -> Result<Vec<Problem>, Limit> {
     let spare = problem.nodes.iter().map(|node| node.origin + 1).max().unwrap_or(0);
+    let rules: &[LocalRule] = if log.tape.is_some() { &SYMBOLIC_RULES } else { &LOCAL_RULES };
     let mut parts = Vec::new();
     let mut pending = if problem.wanted() > 0 { vec![(problem, 1)] } else { Vec::new() };
     while let Some((mut part, round)) = pending.pop().filter(|_| log.factor.p > 0.0) {
@@ -94,7 +134,7 @@ fn rewrite(
         if !question::recount(&mut part, log) {
             continue;
         }
-        let Some(mut rest) = apply_local_rules(part, &LOCAL_RULES, log, budget)? else { continue };
+        let Some(mut rest) = apply_local_rules(part, rules, log, budget)? else { continue };
         let was_pruned = round < MOST_ROUNDS && one_way::prune(&mut rest, log);
         match split::split(rest, log, budget)? {
             Split::Whole(rest) if !was_pruned => parts.push(rest),

@@ -21,16 +21,23 @@ pub fn simplify(problem: &mut Problem, log: &mut Log, budget: &mut Budget) -> Re
             Cause::Event(probability) if uses[input] == 1 => Some(probability),
             _ => None,
         };
-        if let Some(events) = inputs.iter().map(private).collect::<Option<Vec<_>>>() {
-            problem.signals[id].cause = Cause::Event(chance_of(*at_least, &events, budget)?);
-        }
+        let Some(events) = inputs.iter().map(private).collect::<Option<Vec<_>>>() else { continue };
+        let each = events.iter().copied();
+        problem.signals[id].cause = Cause::Event(match *at_least {
+            1 => each.fold(Probability::NEVER, |any, event| log.or(any, event)),
+            all if all == events.len() => {
+                each.fold(Probability::ALWAYS, |all, it| log.and(all, it))
+            }
+            _ if log.tape.is_some() => continue,
+            some => chance_of(some, &events, budget)?,
+        });
     }
     let signals = std::mem::take(&mut problem.signals);
     for (probability, needs) in problem.components_mut() {
         if let Some(id) = needs.filter(|&id| uses[id] == 1)
             && let Cause::Event(event) = signals[id].cause
         {
-            (*probability, *needs) = (probability.and(event), None);
+            (*probability, *needs) = (log.and(*probability, event), None);
             log.note(Rule::UnsharedEvent, [signals[id].origin]);
         }
     }

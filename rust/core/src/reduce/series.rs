@@ -12,7 +12,11 @@ pub fn apply(draft: &mut Draft, node: NodeId) -> bool {
     draft.note(Rule::Series, [node, first.node, second.node]);
     draft.remove(node, &[first, second], node);
     // Both directions multiply in one order, so that two-way links give a two-way link.
-    let ways = [first.inward.and(second.outward), first.outward.and(second.inward)];
-    draft.join([first.node, second.node], ways.map(|way| way.and(draft.node(node).probability)));
+    let own = draft.node(node).probability;
+    let ways = [[first.inward, second.outward], [first.outward, second.inward]].map(|[a, b]| {
+        let both = draft.and(a, b);
+        draft.and(both, own)
+    });
+    draft.join([first.node, second.node], ways);
     true
 }

@@ -95,9 +95,10 @@ fn run(
         return Ok(Solution { bounds: parts.bounds(), stats: parts.stats });
     }
     // The other engines have nothing to show if they are stopped, so the sweep goes first.
-    match parts.begin(problem.clone(), true, 0.0, budget).and_then(|()| parts.survey(budget)) {
-        Err(limit @ (Limit::Time | Limit::Interrupted)) => return Err(limit),
-        Ok(()) | Err(_) => {}
+    let survey =
+        parts.begin(problem.clone(), true, 0.0, budget).and_then(|()| parts.survey(budget));
+    if let Err(limit @ (Limit::Time | Limit::Interrupted)) = survey {
+        return Err(limit);
     }
     let mut stats = Stats::default();
     let value = if let Method::Factoring(strategy, memo) = method {

@@ -35,12 +35,13 @@ fn counts_the_connected_graphs_on_ten_nodes() {
 #[test]
 fn the_tolerance_is_shared_among_wide_parts() {
     // Three grids in a row, each sharing a corner with the next.
-    let shifted = |by| grid(11, 11).into_iter().map(move |[u, v]| [u + by, v + by]);
-    let ends: Vec<_> = [0, 120, 240].into_iter().flat_map(shifted).collect();
-    let (one, _) = exact(&uniform(&grid(11, 11), 0..121, 0.02), Method::Auto);
+    let shifted = |by| grid(13, 13).into_iter().map(move |[u, v]| [u + by, v + by]);
+    let ends: Vec<_> = [0, 168, 336].into_iter().flat_map(shifted).collect();
+    let within =
+        |problem, rtol| solve(problem, Method::Auto, rtol, &mut Budget::default()).unwrap().bounds;
+    let one = Probability::failing(within(uniform(&grid(13, 13), 0..169, 0.01), 1e-13).fails);
     for rtol in [1e-2, 1e-6, 1e-10] {
-        let problem = uniform(&ends, 0..361, 0.02);
-        let bounds = solve(problem, Method::Auto, rtol, &mut Budget::default()).unwrap().bounds;
+        let bounds = within(uniform(&ends, 0..505, 0.01), rtol);
         assert!(0.0 < bounds.undecided && bounds.undecided <= rtol * bounds.fails);
         assert_brackets(bounds, one.and(one).and(one));
     }

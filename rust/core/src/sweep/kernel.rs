@@ -27,8 +27,31 @@ pub trait Kernel: Sync {
         emit: impl FnMut(&mut [Unit<Self>]) -> Result<(), Limit>,
     ) -> Result<(), Limit>;
 
+    /// The same question, one key and one step at a time.
+    fn transitions(&self) -> impl Transitions;
+
     /// The mass settled so far, as `[works, fails]`.
     fn settled(bench: &mut Self::Bench) -> [f64; 2];
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Fate {
+    Open,
+    Works,
+    Fails,
+}
+
+/// A question as single steps on keys that are written as words. It is slower than a [`Kernel`],
+/// but shows where each state goes.
+pub trait Transitions {
+    fn root(&self) -> Vec<u64>;
+
+    /// Takes `key` through `step`, with the component down and then up. The key of each child that
+    /// is open is appended to its list.
+    fn children(&mut self, step: usize, key: &[u64], keys: &mut [Vec<u64>; 2]) -> [Fate; 2];
+
+    /// Is called in place of [`Self::children`] for a state that was dropped.
+    fn pass_over(&mut self) {}
 }
 
 pub type Unit<K> = <<K as Kernel>::Table as Table>::Unit;

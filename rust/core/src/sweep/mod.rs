@@ -13,6 +13,9 @@ mod kernel;
 mod loose;
 mod packed;
 mod plan;
+mod recorder;
+mod records;
+mod supply;
 mod switches;
 mod thinning;
 
@@ -20,6 +23,8 @@ use crate::budget::{Budget, Limit};
 pub use driver::{Outcome, Policy};
 use kernel::Kernel;
 pub use plan::Plan;
+pub use recorder::{FAILS, FIRST_STATE, Recording, UNDECIDED, WORKS};
+pub use supply::supply;
 pub use thinning::Thinning;
 
 /// Something to do with whichever kernel suits a plan.
@@ -46,6 +51,23 @@ impl Job for Sweep<'_, '_> {
 /// Sweeps on the smallest key that holds the plan's states.
 pub fn run(plan: &Plan, policy: &dyn Policy, budget: &mut Budget) -> Result<Outcome, Limit> {
     let job = Sweep { plan, policy, budget };
+    packed::run(plan, job).unwrap_or_else(|job| loose::run(plan, job))
+}
+
+struct Record<'a, 'b>(Sweep<'a, 'b>);
+
+impl Job for Record<'_, '_> {
+    type Output = Recording;
+
+    fn run(self, kernel: &impl Kernel) -> Result<Recording, Limit> {
+        let Sweep { plan, policy, budget } = self.0;
+        recorder::record(&mut kernel.transitions(), plan, policy, budget)
+    }
+}
+
+/// Sweeps, and notes where each state goes. The probabilities matter to `policy` alone.
+pub fn record(plan: &Plan, policy: &dyn Policy, budget: &mut Budget) -> Result<Recording, Limit> {
+    let job = Record(Sweep { plan, policy, budget });
     packed::run(plan, job).unwrap_or_else(|job| loose::run(plan, job))
 }
 

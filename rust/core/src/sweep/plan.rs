@@ -7,6 +7,7 @@ use crate::{Probability, Problem};
 /// One end of a link, at the moment when that link is decided.
 #[derive(Clone, Copy)]
 pub struct End {
+    pub node: NodeId,
     pub slot: usize,
     pub weight: usize,
     pub is_root: bool,
@@ -84,6 +85,7 @@ impl Plan {
             let ends = link.ends.map(|node| {
                 let [more_out, more_in] = until[node].map(|end| end > place + 1);
                 End {
+                    node,
                     enters: slot_of[node].is_none(),
                     slot: *slot_of[node].get_or_insert_with(|| {
                         free_slots.pop().unwrap_or_else(|| {

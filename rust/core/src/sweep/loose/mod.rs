@@ -4,18 +4,18 @@
 
 mod class;
 mod reach;
-mod records;
 
 use std::marker::PhantomData;
 
 use super::Job;
-use super::kernel::Kernel;
+use super::kernel::{Fate, Kernel, Transitions};
 use super::plan::Plan;
+use super::records::{self, HEAD, Index};
+use super::switches::Switching;
 use crate::budget::Limit;
 use crate::sum::Sum;
 use class::Set;
-use reach::{Counting, Fate, Outlook, Reach};
-use records::{HEAD, Index};
+use reach::{Counting, Outlook, Reach};
 
 /// Children are handed on when they fill this many words.
 const WORDS_PER_BATCH: usize = 1024;
@@ -75,56 +75,85 @@ impl<'a, S: Set> Loose<'a, S> {
         }
     }
 
-    /// Appends the open children of `parent` to those on the bench.
-    fn branch(&self, step: usize, parent: &[u64], bench: &mut Bench<S>) {
-        let Bench { sides: [down, up], children, settled } = bench;
-        let (switches, rest) = parent[HEAD..].split_at(self.switch_words);
-        let (mass, switching) = (records::mass(parent), self.plan.switching.get(step));
-        let [down_mass, up_mass] = self.plan.steps[step].probability.split(mass);
-        // Appends a record as far as its switches, and returns where it starts.
-        let begin = |children: &mut Vec<u64>, is_up: bool| {
-            let start = children.len();
-            children.extend([0; HEAD]);
-            if let Some(switching) = switching {
-                children.extend_from_slice(switches);
-                switching.apply(&mut children[start + HEAD..], is_up);
-            }
-            start
-        };
+    /// Takes `key` through `step`. For each distinct child, `found` gets the sides (down, up) that
+    /// lead to it, its fate, and what appends its key to a list.
+    #[inline(always)]
+    fn branch(
+        &self,
+        step: usize,
+        key: &[u64],
+        [down, up]: &mut [Reach<S>; 2],
+        mut found: impl FnMut([bool; 2], Fate, Writer<S>),
+    ) {
+        let (switches, rest) = key.split_at(self.switch_words);
+        let switching = self.plan.switching.get(step);
+        down.read(rest);
         let Some(link) = &self.plan.steps[step].link else {
-            for (is_up, mass) in [(false, down_mass), (true, up_mass)] {
-                if mass > 0.0 {
-                    let start = begin(children, is_up);
-                    children.extend_from_slice(rest);
-                    records::seal(&mut children[start..], mass);
-                }
+            for is_up in [false, true] {
+                found(
+                    [!is_up, is_up],
+                    Fate::Open,
+                    Writer { switches, switching, is_up, reach: down },
+                );
             }
             return;
         };
-        let mut conclude = |side: &mut Reach<S>, mass: f64| match side.conclude(
-            link,
-            self.outlooks[step],
-            self.counting,
-        ) {
-            Fate::Works => settled[0].add(mass),
-            Fate::Fails => settled[1].add(mass),
-            Fate::Open if mass > 0.0 => {
-                let start = begin(children, false);
-                side.write(children);
-                records::seal(&mut children[start..], mass);
-            }
-            Fate::Open => {}
+        let mut conclude = |reach: &mut Reach<S>, sides| {
+            let fate = reach.conclude(link, self.outlooks[step], self.counting);
+            found(sides, fate, Writer { switches, switching, is_up: false, reach });
         };
-        down.read(rest);
         down.admit(link);
         if switching.is_none_or(|it| it.is_enabled(switches)) && down.is_moved_by(link) {
             up.copy_from(down);
             up.cross(link, self.counting);
-            conclude(down, down_mass);
-            conclude(up, up_mass);
+            conclude(down, [true, false]);
+            conclude(up, [false, true]);
         } else {
-            conclude(down, mass);
+            conclude(down, [true, true]);
         }
+    }
+
+    fn root_key(&self) -> Vec<u64> {
+        let mut key = vec![0; self.switch_words];
+        Reach::<S>::new().write(&mut key);
+        key
+    }
+}
+
+/// A child's key, not yet written.
+struct Writer<'a, S> {
+    /// The parent's.
+    switches: &'a [u64],
+    switching: Option<&'a Switching>,
+    is_up: bool,
+    reach: &'a Reach<S>,
+}
+
+impl<S: Set> Writer<'_, S> {
+    fn write(&self, words: &mut Vec<u64>) {
+        if let Some(switching) = self.switching {
+            let start = words.len();
+            words.extend_from_slice(self.switches);
+            switching.apply(&mut words[start..], self.is_up);
+        }
+        self.reach.write(words);
+    }
+}
+
+impl<S: Set> Transitions for (&Loose<'_, S>, [Reach<S>; 2]) {
+    fn root(&self) -> Vec<u64> {
+        self.0.root_key()
+    }
+
+    fn children(&mut self, step: usize, key: &[u64], keys: &mut [Vec<u64>; 2]) -> [Fate; 2] {
+        let mut fates = [Fate::Open; 2];
+        self.0.branch(step, key, &mut self.1, |sides, fate, writer| {
+            for side in (0..2).filter(|&side| sides[side]) {
+                fates[side] = fate;
+                writer.write(&mut keys[side]);
+            }
+        });
+        fates
     }
 }
 
@@ -142,8 +171,7 @@ impl<S: Set> Kernel for Loose<'_, S> {
     }
 
     fn root(&self) -> Vec<u64> {
-        let mut record = vec![0; HEAD + self.switch_words];
-        Reach::<S>::new().write(&mut record);
+        let mut record = [vec![0; HEAD], self.root_key()].concat();
         records::seal(&mut record, 1.0);
         record
     }
@@ -155,15 +183,35 @@ impl<S: Set> Kernel for Loose<'_, S> {
         bench: &mut Bench<S>,
         mut emit: impl FnMut(&mut [u64]) -> Result<(), Limit>,
     ) -> Result<(), Limit> {
-        bench.children.clear();
+        let Bench { sides, children, settled } = bench;
+        children.clear();
         for parent in records::records(parents) {
-            self.branch(step, parent, bench);
-            if bench.children.len() >= WORDS_PER_BATCH {
-                emit(&mut bench.children)?;
-                bench.children.clear();
+            let whole = records::mass(parent);
+            let shares = self.plan.steps[step].probability.split(whole);
+            self.branch(step, &parent[HEAD..], sides, |[is_down, is_up], fate, writer| {
+                let mass = if is_down && is_up { whole } else { shares[usize::from(is_up)] };
+                match fate {
+                    Fate::Works => settled[0].add(mass),
+                    Fate::Fails => settled[1].add(mass),
+                    Fate::Open if mass > 0.0 => {
+                        let start = children.len();
+                        children.extend([0; HEAD]);
+                        writer.write(children);
+                        records::seal(&mut children[start..], mass);
+                    }
+                    Fate::Open => {}
+                }
+            });
+            if children.len() >= WORDS_PER_BATCH {
+                emit(children)?;
+                children.clear();
             }
         }
-        emit(&mut bench.children)
+        emit(children)
+    }
+
+    fn transitions(&self) -> impl Transitions {
+        (self, [Reach::new(), Reach::new()])
     }
 
     fn settled(bench: &mut Bench<S>) -> [f64; 2] {

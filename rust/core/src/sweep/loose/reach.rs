@@ -4,14 +4,8 @@
 //! wide the frontier is. Where there is no root, the classes are simply the connected groups.
 
 use super::class::{Class, Set};
+use crate::sweep::kernel::Fate;
 use crate::sweep::plan::{Crossing, Goal};
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Fate {
-    Open,
-    Works,
-    Fails,
-}
 
 /// What is true of all states once a link is decided.
 #[derive(Clone, Copy, Default)]

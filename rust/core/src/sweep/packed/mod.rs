@@ -7,7 +7,7 @@ mod partition;
 mod table;
 
 use super::Job;
-use super::kernel::Kernel;
+use super::kernel::{Fate, Kernel, Transitions};
 use super::plan::Plan;
 use super::switches::Upkeep;
 use crate::budget::Limit;
@@ -62,7 +62,26 @@ impl<const N: usize, const BITS: u32, const GATED: bool> Kernel for Packed<N, BI
         parents.chunks(PARENTS).try_for_each(|parents| emit(batch.expand(parents, pivots)))
     }
 
+    fn transitions(&self) -> impl Transitions {
+        self
+    }
+
     fn settled(batch: &mut Self::Bench) -> [f64; 2] {
         batch.settled()
+    }
+}
+
+impl<const N: usize, const BITS: u32, const GATED: bool> Transitions for &Packed<N, BITS, GATED> {
+    fn root(&self) -> Vec<u64> {
+        Layout::<N, BITS, GATED>::SINGLETONS.to_vec()
+    }
+
+    fn children(&mut self, step: usize, key: &[u64], keys: &mut [Vec<u64>; 2]) -> [Fate; 2] {
+        let children = self.0[step].children(std::array::from_fn(|word| key[word]));
+        [0, 1].map(|side| {
+            keys[side].extend(children[side].key);
+            [Fate::Open, Fate::Works, Fate::Fails]
+                [usize::from(children[side].works) + 2 * usize::from(children[side].fails)]
+        })
     }
 }

@@ -40,6 +40,36 @@ pub struct Index {
 }
 
 impl Index {
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Adds `record` unless its key is there already. Returns the mass that is kept for that key,
+    /// and whether it was added.
+    #[inline]
+    pub fn entry(
+        &mut self,
+        record: &[u64],
+        budget: &mut Budget,
+    ) -> Result<(&mut u64, bool), Limit> {
+        let at = self.find(record);
+        if self.slots[at] != 0 {
+            return Ok((&mut self.list[(self.slots[at] & PLACE_BITS) as usize], false));
+        }
+        let place = self.list.len() + 1;
+        if place >= PLACE_BITS as usize {
+            return Err(Limit::Memory(size_of_val(&self.list[..])));
+        }
+        self.slots[at] = record[0] & !PLACE_BITS | place as u64;
+        budget.reserve(&mut self.list, record.len())?;
+        self.list.extend_from_slice(record);
+        self.len += 1;
+        if 2 * self.len > 1 << self.bits {
+            self.grow(budget)?;
+        }
+        Ok((&mut self.list[place], true))
+    }
+
     /// The slot of the record with this one's key, or the free slot for it.
     fn find(&self, record: &[u64]) -> usize {
         let mut at = (record[0] >> (u64::BITS - self.bits)) as usize;
@@ -50,7 +80,7 @@ impl Index {
             if slot == 0
                 || (slot ^ record[0]) & !PLACE_BITS == 0
                     && self.list[start] == record[0]
-                    && self.list[start + HEAD..start + record.len()] == record[HEAD..]
+                    && self.list[start + HEAD..].iter().zip(&record[HEAD..]).all(|(a, b)| a == b)
             {
                 return at;
             }
@@ -82,22 +112,10 @@ impl Table for Index {
     }
 
     fn add(&mut self, states: &mut [u64], budget: &mut Budget) -> Result<(), Limit> {
-        if self.list.len() + states.len() >= PLACE_BITS as usize {
-            return Err(Limit::Memory(size_of_val(&self.list[..])));
-        }
         for record in records(states) {
-            let at = self.find(record);
-            if self.slots[at] != 0 {
-                let bits = &mut self.list[(self.slots[at] & PLACE_BITS) as usize];
+            let (bits, is_new) = self.entry(record, budget)?;
+            if !is_new {
                 *bits = (f64::from_bits(*bits) + mass(record)).to_bits();
-                continue;
-            }
-            self.slots[at] = record[0] & !PLACE_BITS | (self.list.len() as u64 + 1);
-            budget.reserve(&mut self.list, record.len())?;
-            self.list.extend_from_slice(record);
-            self.len += 1;
-            if 2 * self.len > 1 << self.bits {
-                self.grow(budget)?;
             }
         }
         budget.poll(states.len())

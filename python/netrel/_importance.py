@@ -1,0 +1,142 @@
+"""Which components matter most."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from netrel import _core
+from netrel._chances import Floats
+from netrel._limits import Limits
+from netrel._network import as_network
+from netrel._options import non_negative
+from netrel._question import Labels, question_for, wording
+from netrel._result import Result, bounded_result
+from netrel._table import Table, Tabular, data_frame, short_name
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from netrel._components import Component
+    from netrel._network import NetworkLike
+    from netrel._progress import Progress
+
+MEASURES = ("birnbaum", "criticality", "improvement", "raw", "rrw", "structural")
+
+
+@dataclass(frozen=True, slots=True, repr=False, eq=False)
+class Importance(Tabular):
+    """The measures of every component, as arrays in the order of `components`.
+
+    U is the unreliability, and U↑ and U↓ are U with the component surely up and surely down. A
+    ratio to zero is `inf`. Where the network cannot fail either way, a component changes nothing:
+    its criticality is 0 and its worths are 1.
+    """
+
+    components: tuple[Component, ...]
+    result: Result[float]
+    """The network's own value."""
+    birnbaum: Floats
+    """U↓ - U↑, the derivative of the reliability by the component's `p`."""
+    improvement: Floats
+    """U - U↑, the improvement potential."""
+    criticality: Floats
+    """(U - U↑) / U, which risk analysts call Fussell-Vesely."""
+    raw: Floats
+    """U↓ / U, the risk achievement worth."""
+    rrw: Floats
+    """U / U↑, the risk reduction worth."""
+    structural: Floats
+    """Birnbaum's measure with every `p` at a half. It is NaN unless the table is exact."""
+    birnbaum_error: Floats
+    """The most that `birnbaum` may be off by, beside rounding; zero if the table is exact."""
+
+    @property
+    def exact(self) -> bool:
+        return self.result.exact
+
+    def ranking(self) -> list[int]:
+        """The positions of the components, the most critical first."""
+        positions: list[int] = np.lexsort((-self.birnbaum, -self.criticality)).tolist()
+        return positions
+
+    def __len__(self) -> int:
+        return len(self.components)
+
+    def to_numpy(self) -> Floats:
+        """A row for each component: birnbaum, criticality, improvement, raw, rrw, structural."""
+        return np.column_stack([getattr(self, measure) for measure in MEASURES])
+
+    def to_pandas(self) -> pd.DataFrame:
+        """A row for each component, in their order."""
+        names = MEASURES if self.exact else (*MEASURES, "birnbaum_error")
+        columns = {name: getattr(self, name) for name in names}
+        return data_frame(columns, list(map(short_name, self.components)), "component")
+
+    def _table(self) -> Table:
+        names = ["criticality", "birnbaum", "raw", "rrw"]
+        names += ["structural" if self.exact else "birnbaum_error"]
+        rows = (
+            [short_name(self.components[it]), *(getattr(self, name)[it] for name in names)]
+            for it in self.ranking()
+        )
+        title = f"{self.result.question}: unreliability {self.result.unreliability:.6g}"
+        note = "" if self.exact else "not exact: birnbaum is within birnbaum_error of the truth"
+        return Table(title, ["component", *names], rows, len(self), note)
+
+
+def importance(
+    network: NetworkLike,
+    terminals: Labels = None,
+    *,
+    sources: Labels = None,
+    at_least: int | None = None,
+    time: float | None = None,
+    rtol: float = 1e-9,
+    timeout: float | None = None,
+    max_memory: int | None = None,
+    threads: int | None = None,
+    progress: Progress = None,
+) -> Importance:
+    """How much each link, failing node and event matters, all from one gradient.
+
+    The arguments are those of `reliability`. On a network that is too wide to be exact cheaply,
+    the value is within `rtol`, and so, absolutely, is the criticality of any component with
+    `q <= p`.
+
+    >>> from netrel import Network
+    >>> print(importance(Network([("a", "b", 0.9), ("a", "b", 0.8), ("b", "c", 0.99)])))
+    all nodes are connected: unreliability 0.0298
+    component  criticality  birnbaum  raw      rrw      structural
+    a - b      0.66443      0.198     6.97987  2.98     0.25
+    a - b      0.66443      0.099     3.65772  2.98     0.25
+    b - c      0.328859     0.98      33.557   1.49     0.75
+    """
+    network = as_network(network)
+    question = question_for(network, terminals, sources, at_least)
+    rtol = non_negative(rtol, "rtol")
+    graphs = network._core_structure(), network._core_graph(time)
+    with Limits(timeout, max_memory, threads, progress, "raise rtol") as limits:
+        found = _core.importance(*graphs, question, rtol, limits.core)
+    result = bounded_result(*found["masses"], "sweep", found["stats"], wording(network, question))
+    birnbaum, if_up, structural = found["birnbaum"], found["if_up"], found["structural"]
+    improvement = birnbaum * network._chances().at(time)[1]
+    whole = np.full_like(birnbaum, result.unreliability)
+    return Importance(
+        components=network.components,
+        result=result,
+        birnbaum=birnbaum,
+        improvement=improvement,
+        criticality=_ratio(improvement, whole, 0).clip(0, 1),
+        raw=_ratio(if_up + birnbaum, whole, 1).clip(1),
+        rrw=_ratio(whole, if_up, 1).clip(1),
+        structural=np.full_like(birnbaum, np.nan) if structural is None else structural,
+        birnbaum_error=found["error"],
+    )
+
+
+def _ratio(above: Floats, below: Floats, of_zeros: float) -> Floats:
+    with np.errstate(all="ignore"):
+        return np.where((above == 0) & (below == 0), of_zeros, above / below)

@@ -1,0 +1,122 @@
+//! Compiled models, and the analyses that are folds over them.
+
+use netrel_core::{Budget, Importance, Method, Probability, Side};
+use numpy::ndarray::ArrayView2;
+use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray1};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::graph::{Graph, Question};
+use crate::limits::Limits;
+use crate::solve::stats_dict;
+
+/// One row of a model with up to this many nodes and inputs takes less than releasing the GIL may.
+const MOST_FOR_QUICK_CALLS: usize = 50_000;
+
+#[pyclass(frozen, module = "netrel._core")]
+pub struct Model(netrel_core::Model);
+
+/// Adding zero turns a negative zero into a plain one.
+fn chances(value: f64, is_q: bool) -> Probability {
+    if is_q { Probability::failing(value + 0.0) } else { Probability::working(value + 0.0) }
+}
+
+fn side(is_failing: bool) -> Side {
+    if is_failing { Side::Failing } else { Side::Working }
+}
+
+#[pymethods]
+impl Model {
+    /// Every component of `graph` must be uncertain.
+    #[new]
+    fn new(py: Python<'_>, graph: &Graph, question: Question, limits: Limits) -> PyResult<Self> {
+        let problem = graph.ask(question)?;
+        limits.complete(py, |budget| netrel_core::Model::compile(problem, budget)).map(Self)
+    }
+
+    fn stats<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        stats_dict(py, self.0.stats(), Method::Sweep)
+    }
+
+    /// The value of one row, or `None` if that is not quick, or `row` is not a valid array of floats.
+    fn quick_value(&self, row: &Bound<'_, PyAny>, is_q: bool, is_failing: bool) -> Option<f64> {
+        let row: PyReadonlyArray1<f64> = row.extract().ok()?;
+        let row = row.as_slice().ok()?;
+        let is_fit = row.len() == self.0.input_count()
+            && row.len() + self.0.stats().states as usize <= MOST_FOR_QUICK_CALLS
+            && row.iter().all(|value| (0.0..=1.0).contains(value));
+        let (rows, mut value) = (|_, component: usize| chances(row[component], is_q), [0.0]);
+        is_fit
+            .then(|| self.0.values(&rows, side(is_failing), &mut value, &mut Budget::default()))?
+            .ok()?;
+        Some(value[0])
+    }
+
+    /// Fills `results` with the "reliability", "unreliability" or "gradient" of each row. The rows
+    /// are given by `p` or `q` or both, which must be valid.
+    fn evaluate(
+        &self,
+        py: Python<'_>,
+        what: &str,
+        given: [Option<PyReadonlyArray2<'_, f64>>; 2],
+        mut results: PyReadwriteArray1<'_, f64>,
+        limits: Limits,
+    ) -> PyResult<()> {
+        let [p, q] = [0, 1].map(|side| given[side].as_ref().map(|it| it.as_array()));
+        let (results, inputs) = (results.as_slice_mut()?, self.0.input_count());
+        let width = if what == "gradient" { inputs } else { 1 };
+        let fits =
+            |it: &ArrayView2<f64>| it.ncols() == inputs && it.nrows() * width == results.len();
+        let Some(first) = p.or(q).filter(|_| p.iter().chain(&q).all(fits)) else {
+            return Err(PyValueError::new_err("the rows do not fit the model"));
+        };
+        let (both, is_q) = (p.zip(q), p.is_none());
+        let rows = |row: usize, component: usize| match &both {
+            Some((p, q)) => Probability { p: p[[row, component]], q: q[[row, component]] },
+            None => chances(first[[row, component]], is_q),
+        };
+        limits.complete(py, |budget| match what {
+            "gradient" => self.0.gradients(&rows, results, budget),
+            _ => self.0.values(&rows, side(what == "unreliability"), results, budget),
+        })
+    }
+
+    /// Primes, each with the remainders of the counts of working states.
+    fn counts(&self, py: Python<'_>, limits: Limits) -> PyResult<Vec<(u64, Vec<u64>)>> {
+        limits.complete(py, |budget| self.0.counts(budget))
+    }
+}
+
+#[derive(IntoPyObject)]
+pub struct Measures<'py> {
+    masses: (f64, f64, f64),
+    birnbaum: Bound<'py, PyArray1<f64>>,
+    error: Bound<'py, PyArray1<f64>>,
+    if_up: Bound<'py, PyArray1<f64>>,
+    structural: Option<Bound<'py, PyArray1<f64>>>,
+    stats: Bound<'py, PyDict>,
+}
+
+/// `structure` is `graph` with every component uncertain.
+#[pyfunction]
+pub fn importance<'py>(
+    py: Python<'py>,
+    structure: &Graph,
+    graph: &Graph,
+    question: Question,
+    rtol: f64,
+    limits: Limits,
+) -> PyResult<Measures<'py>> {
+    let (structure, problem) = (structure.ask(question.clone())?, graph.ask(question)?);
+    let found = limits.complete(py, |budget| Importance::new(structure, problem, rtol, budget))?;
+    let array = |values| PyArray1::from_vec(py, values);
+    Ok(Measures {
+        masses: (found.bounds.works, found.bounds.fails, found.bounds.undecided),
+        birnbaum: array(found.birnbaum),
+        error: array(found.error),
+        if_up: array(found.if_up),
+        structural: found.structural.map(array),
+        stats: stats_dict(py, found.stats, Method::Sweep)?,
+    })
+}
