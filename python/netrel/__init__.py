@@ -11,7 +11,10 @@
 from netrel import reference
 from netrel._components import Event, Link, Node
 from netrel._core import __version__
+from netrel._derive import formula, sdp, sdp_pairs
 from netrel._errors import InputError, LimitError, NetrelError
+from netrel._estimate import Estimate
+from netrel._formula import Formula, Subformula, Term
 from netrel._importance import Importance, importance
 from netrel._io import example, read
 from netrel._lifetimes import Repairable
@@ -28,12 +31,16 @@ from netrel._reduce import Reduction, reduce
 from netrel._reliability import reliability
 from netrel._result import Result
 from netrel._risks import with_shared_risks
+from netrel._sets import minimal_cuts, minimal_paths
+from netrel._simulate import simulate
 
 __all__ = [
     "Availability",
     "Curve",
+    "Estimate",
     "Event",
     "Fails",
+    "Formula",
     "Importance",
     "InputError",
     "LimitError",
@@ -49,6 +56,8 @@ __all__ = [
     "Reduction",
     "Repairable",
     "Result",
+    "Subformula",
+    "Term",
     "__version__",
     "all_of",
     "any_of",
@@ -56,8 +65,11 @@ __all__ = [
     "compile",
     "curve",
     "example",
+    "formula",
     "importance",
     "k_of",
+    "minimal_cuts",
+    "minimal_paths",
     "mttf",
     "pairwise",
     "per_node",
@@ -66,5 +78,8 @@ __all__ = [
     "reduce",
     "reference",
     "reliability",
+    "sdp",
+    "sdp_pairs",
+    "simulate",
     "with_shared_risks",
 ]

@@ -5,11 +5,16 @@ from netrel._chances import Floats
 from netrel._extras import CoreExtras
 
 __all__ = [
+    "Fault",
+    "Formula",
     "Graph",
     "LimitReached",
+    "Listing",
     "Memo",
     "Model",
+    "Sampler",
     "__version__",
+    "formulas",
     "importance",
     "per_node",
     "reduce",
@@ -22,6 +27,7 @@ _Question: TypeAlias = tuple[Sequence[int] | None, Sequence[int], int | None]
 _Limits: TypeAlias = tuple[float | None, int | None, int | None, Callable[[float], object] | None]
 
 class LimitReached(Exception): ...  # noqa: N818
+class Fault(Exception): ...  # noqa: N818
 
 @final
 class Graph:
@@ -50,6 +56,36 @@ class Model:
     ) -> None: ...
     def counts(self, limits: _Limits) -> list[tuple[int, list[int]]]: ...
 
+@final
+class Listing:
+    def __new__(
+        cls, graph: Graph, question: _Question, is_cuts: bool, max_size: int | None
+    ) -> Self: ...
+    def next_batch(
+        self, components: tuple[Any, ...], most: int, limits: _Limits
+    ) -> list[tuple[Any, ...]]: ...
+
+@final
+class Formula:
+    def product_count(self) -> int | None: ...
+    def product(self, index: int) -> list[list[int]]: ...
+    def operations(self) -> tuple[list[tuple[str, list[int]]], int] | None: ...
+    def evaluate(
+        self, given: Sequence[Floats | None], components: int, results: Floats, limits: _Limits
+    ) -> None: ...
+
+@final
+class Sampler:
+    def __new__(
+        cls, graph: Graph, question: _Question, method: str, seed: int, limits: _Limits
+    ) -> Self: ...
+    def factor(self) -> tuple[float, float]: ...
+    def chunk_size(self) -> int | None: ...
+    def run(self, first: int, sizes: Sequence[int], limits: _Limits) -> Floats: ...
+
+def formulas(
+    graph: Graph, questions: Sequence[_Question], method: str, limits: _Limits
+) -> list[Formula]: ...
 def importance(
     structure: Graph, graph: Graph, question: _Question, rtol: float, limits: _Limits
 ) -> dict[str, Any]: ...

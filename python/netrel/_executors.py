@@ -10,7 +10,7 @@ import pickle
 import threading
 import uuid
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import BrokenExecutor, Executor, ThreadPoolExecutor
 from itertools import islice
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
@@ -58,7 +58,7 @@ def mapped(
     shared: Shared,
     tasks: Iterable[Task],
     clock: Clock,
-) -> Iterator[Outcome]:
+) -> Generator[Outcome, None, None]:
     """`function(shared, task)` for each task, in order. Only a few are submitted at a time."""
     if executor is None:
         yield from (function(shared, task) for task in tasks)

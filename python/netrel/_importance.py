@@ -14,7 +14,7 @@ from netrel._network import as_network
 from netrel._options import non_negative
 from netrel._question import Labels, question_for, wording
 from netrel._result import Result, bounded_result
-from netrel._table import Table, Tabular, data_frame, short_name
+from netrel._table import Table, Tabular, data_frame, short_names
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -73,15 +73,13 @@ class Importance(Tabular):
         """A row for each component, in their order."""
         names = MEASURES if self.exact else (*MEASURES, "birnbaum_error")
         columns = {name: getattr(self, name) for name in names}
-        return data_frame(columns, list(map(short_name, self.components)), "component")
+        return data_frame(columns, short_names(self.components), "component")
 
     def _table(self) -> Table:
         names = ["criticality", "birnbaum", "raw", "rrw"]
         names += ["structural" if self.exact else "birnbaum_error"]
-        rows = (
-            [short_name(self.components[it]), *(getattr(self, name)[it] for name in names)]
-            for it in self.ranking()
-        )
+        labels = short_names(self.components)
+        rows = ([labels[it], *(getattr(self, name)[it] for name in names)] for it in self.ranking())
         title = f"{self.result.question}: unreliability {self.result.unreliability:.6g}"
         note = "" if self.exact else "not exact: birnbaum is within birnbaum_error of the truth"
         return Table(title, ["component", *names], rows, len(self), note)
@@ -109,10 +107,10 @@ def importance(
     >>> from netrel import Network
     >>> print(importance(Network([("a", "b", 0.9), ("a", "b", 0.8), ("b", "c", 0.99)])))
     all nodes are connected: unreliability 0.0298
-    component  criticality  birnbaum  raw      rrw      structural
-    a - b      0.66443      0.198     6.97987  2.98     0.25
-    a - b      0.66443      0.099     3.65772  2.98     0.25
-    b - c      0.328859     0.98      33.557   1.49     0.75
+    component  criticality  birnbaum  raw      rrw   structural
+    a - b      0.66443      0.198     6.97987  2.98  0.25
+    a - b #2   0.66443      0.099     3.65772  2.98  0.25
+    b - c      0.328859     0.98      33.557   1.49  0.75
     """
     network = as_network(network)
     question = question_for(network, terminals, sources, at_least)

@@ -10,7 +10,7 @@ from numbers import Integral
 from typing import Any, Self
 
 from netrel import _core
-from netrel._errors import InputError, LimitError
+from netrel._errors import InputError, LimitError, NetrelError
 from netrel._options import non_negative
 from netrel._progress import Bar, Progress, observer_for
 
@@ -52,6 +52,8 @@ class Limits:
             observer(1.0)
         if error is not None and isinstance(error, _core.LimitReached):
             raise self.error(*error.args) from None
+        if error is not None and isinstance(error, _core.Fault):
+            raise NetrelError(f"a fault in netrel itself; please report it: {error}") from None
 
     def error(self, kind: str, size: int, known: object = None) -> LimitError:
         cause, remedy = self.explain(kind, size)
@@ -70,6 +72,8 @@ class Limits:
             )
         if kind == "components":
             return f"more than {size} components may fail, too many to enumerate", ""
+        if kind == "variables":
+            return f"there are more than {size} components, too many for disjoint products", ""
         if kind == "reach":
             return "the tolerance is out of reach", "allow more with timeout and max_memory"
         return f"the best order found keeps more than {size} nodes on the frontier", ""

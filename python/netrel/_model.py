@@ -14,7 +14,7 @@ from netrel._chances import Floats
 from netrel._executors import Workers, check_executor, mapped
 from netrel._limits import Clock
 from netrel._network import Network, as_network
-from netrel._question import Labels, Question, question_for, wording
+from netrel._question import Labels, Question, as_keywords, question_for, wording
 
 if TYPE_CHECKING:
     from netrel._components import Component
@@ -31,7 +31,7 @@ class Model:
 
     Each method takes the probabilities as `p` or as `q`: one number for all components, a row with
     a column for each, or a batch of such rows as an array of any layout and real type. With
-    neither, it uses the network's own, at the age `time`. A row gives a float, and a batch an array.
+    neither, it uses the network's own, at the age `time`. A row gives a float, a batch an array.
 
     The other options are those of `reliability`, and `executor`: a `concurrent.futures.Executor`
     or a Dask `Client` among whose workers a batch is shared. None of them changes a bit. Threads
@@ -124,12 +124,8 @@ class Model:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Through the public function, so that a pickle outlives changes to the diagram.
-        terminals, sources = (
-            None if numbers is None else [self._network.nodes[it] for it in numbers]
-            for numbers in self._question[:2]
-        )
-        make = partial(compile, sources=sources, at_least=self._question.at_least, progress=False)
-        return make, (self._network, terminals)
+        make = partial(compile, **as_keywords(self._network, self._question), progress=False)
+        return make, (self._network,)
 
     def __repr__(self) -> str:
         size = f"{self._network._component_count()} components, {self.stats['states']} states"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 from math import comb, prod
 from typing import TYPE_CHECKING, Any
 
@@ -50,7 +51,7 @@ class Polynomial(Tabular):
         the components fail in a random order."""
         n = len(self.counts) - 1
         alive = [Fraction(self.counts[up], comb(n, up)) for up in range(n, -1, -1)]
-        return tuple(before - after for before, after in zip(alive, alive[1:], strict=False))
+        return tuple(before - after for before, after in pairwise(alive))
 
     def __call__(self, p: Any = None, *, q: Any = None) -> Any:
         """The reliability at `p` or `q`: exact for a `Fraction`, else a float or an array."""

@@ -47,6 +47,15 @@ def question_for(
     return Question(ends, supplies, at_least)
 
 
+def as_keywords(network: Network, question: Question) -> dict[str, Any]:
+    """The arguments that ask the question again."""
+    terminals, sources = (
+        None if numbers is None else [network.nodes[it] for it in numbers]
+        for numbers in question[:2]
+    )
+    return {"terminals": terminals, "sources": sources, "at_least": question.at_least}
+
+
 def numbered_pairs(network: Network, pairs: Iterable[Any]) -> list[tuple[int, int]]:
     """Each once, in order."""
     if not is_collection(pairs):

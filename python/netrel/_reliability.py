@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from netrel._network import NetworkLike
     from netrel._progress import Progress
 
-_METHODS = ("auto", "sweep", "factoring", "enumerate")
+_METHODS = ("auto", "sweep", "factoring", "sdp", "enumerate")
 _STRATEGIES = ("most-shared", "multi-pivot")
 
 
@@ -47,7 +47,7 @@ def reliability(
         sources: The nodes that supply the terminals; any one of them will do for each.
         at_least: How many terminals are enough, if not all.
         time: The age at which lifetimes and `Repairable` components are read.
-        method: "auto", "sweep", "factoring" or "enumerate". The last two are always exact.
+        method: "auto", "sweep", "factoring", "sdp" or "enumerate". The last three are always exact.
         rtol: How far apart the bounds may be, relative to the smaller of the two values. Cheap
             problems come out exact anyway, and 0 insists on that.
         memo: For factoring, a `Memo` that carries solved parts from call to call.
@@ -122,6 +122,8 @@ def _limit_error(cause: str, remedy: str, best: Result[float], method: str) -> L
     name = "reliability" if frail_high < best.unreliability_bounds[1] else "unreliability"
     if best.stats["width"] and not best.exact:
         cause += f" (the frontier has {best.stats['width']} nodes)"
+    if "paths" in best.stats:
+        cause += f"; it had {best.stats['paths']:,} paths and {best.stats['terms']:,} terms"
     advice = [] if method in ("auto", "sweep") else ["use method='auto'"]
     if best.exact:
         cause += f"; the sweep gives the {name} as {low:.12g}"

@@ -41,11 +41,11 @@ class Result(Generic[Number]):
     def __str__(self) -> str:
         if self.exact:
             p, q = float(self.reliability), float(self.unreliability)
-            reliability, unreliability = _shown(p, q), _shown(q, p)
+            reliability, unreliability = shown_value(p, q), shown_value(q, p)
         else:
             works = [float(bound) for bound in self.reliability_bounds]
             fails = [float(bound) for bound in self.unreliability_bounds]
-            reliability, unreliability = _shown_range(works, fails), _shown_range(fails, works)
+            reliability, unreliability = shown_range(works, fails), shown_range(fails, works)
         return (
             f"question       {self.question}\n"
             f"reliability    {reliability}\n"
@@ -85,12 +85,12 @@ def shown_bounds(low: float, high: float) -> str:
     return f"between {ends[0]:.{digits}g} and {ends[1]:.{digits}g}"
 
 
-def _shown_range(bounds: list[float], complements: list[float]) -> str:
+def shown_range(bounds: list[float], complements: list[float]) -> str:
     is_near_one = complements[1] < 1e-9
     return f"1 - ({shown_bounds(*complements)})" if is_near_one else shown_bounds(*bounds)
 
 
-def _shown(value: float, complement: float) -> str:
+def shown_value(value: float, complement: float) -> str:
     """Twelve digits, but never a bare 1 for something that is not certain."""
     text = f"{value:.12g}"
     return f"1 - {complement:.3g}" if text == "1" and complement > 0 else text

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from html import escape
 from itertools import islice
@@ -69,13 +70,31 @@ def printable(text: str) -> str:
     return "".join(it if it.isprintable() else ascii(it)[1:-1] for it in text)
 
 
-def short_name(component: Component) -> str:
-    """How tables and pictures call a component."""
-    if isinstance(component, Link):
-        ends = f"{component.u} {'->' if component.directed else '-'} {component.v}"
-        ends += f" #{component._twins_before + 1}" if component._twins_before else ""
-        return ends if component.name is None else f"{component.name} ({ends})"
-    return f"node {component.label}" if isinstance(component, Node) else f"event {component.name}"
+def short_names(components: Iterable[Component]) -> list[str]:
+    """How tables and pictures call the components. No two are called the same."""
+
+    def name(component: Component) -> str:
+        if isinstance(component, Link):
+            ends = f"{component.u} {'->' if component.directed else '-'} {component.v}"
+            return ends if component.name is None else f"{component.name} ({ends})"
+        return (
+            f"node {component.label}" if isinstance(component, Node) else f"event {component.name}"
+        )
+
+    return told_apart(map(name, components))
+
+
+def told_apart(names: Iterable[str]) -> list[str]:
+    """A name that has come before gets a number."""
+    distinct: dict[str, None] = {}
+    repeats: Counter[str] = Counter()
+    for name in names:
+        numbered = name
+        while numbered in distinct:
+            repeats[name] += 1
+            numbered = f"{name} #{repeats[name] + 1}"
+        distinct[numbered] = None
+    return list(distinct)
 
 
 def data_frame(columns: Any, labels: Sequence[object], name: str) -> pd.DataFrame:

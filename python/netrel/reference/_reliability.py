@@ -13,13 +13,13 @@ from netrel._options import check_choice
 from netrel._probability import float_pair, fraction_pair
 from netrel._question import Labels, question_for, wording
 from netrel._result import Result, exact_result
-from netrel.reference._methods import enumeration, factoring
+from netrel.reference._methods import disjoint_products, enumeration, factoring
 from netrel.reference._model import Structure
 
 if TYPE_CHECKING:
     from netrel._network import NetworkLike
 
-_METHODS = {"enumerate": enumeration, "factoring": factoring}
+_METHODS = {"enumerate": enumeration, "factoring": factoring, "sdp": disjoint_products}
 _MOST_TO_ENUMERATE = 25
 
 
@@ -37,7 +37,7 @@ def reliability(
 
     Args:
         network, terminals, sources, at_least, time: The question, as in `netrel.reliability`.
-        method: "factoring", or "enumerate" for up to 25 components.
+        method: "factoring", "sdp", or "enumerate" for up to 25 components.
         exact: Compute in `Fraction`s. A float counts as the binary number that it is, so write
             `Fraction(9, 10)` for nine tenths.
 

@@ -4,6 +4,8 @@ use netrel_core::{Cause, Link, Node, NodeId, Probability, Problem, Signal, Signa
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
+use crate::rows::chances;
+
 /// The terminals (`None` for every node that is not a source), the sources, and `at_least`.
 pub type Question = (Option<Vec<NodeId>>, Vec<NodeId>, Option<usize>);
 
@@ -35,17 +37,15 @@ impl Graph {
         extras: Option<Extras>,
     ) -> PyResult<Self> {
         // Adding zero turns a negative zero into a plain one.
-        let chances: Vec<Probability> = match (p, q) {
+        let all: Vec<Probability> = match (p, q) {
             (Some(p), Some(q)) if p.len() == q.len() => {
                 p.iter().zip(q).map(|(p, q)| Probability { p: p + 0.0, q: q + 0.0 }).collect()
             }
-            (Some(p), None) => p.iter().map(|p| Probability::working(p + 0.0)).collect(),
-            (None, Some(q)) => q.iter().map(|q| Probability::failing(q + 0.0)).collect(),
+            (Some(p), None) => p.iter().map(|p| chances(*p, false)).collect(),
+            (None, Some(q)) => q.iter().map(|q| chances(*q, true)).collect(),
             _ => return Err(mismatch()),
         };
-        assembled(node_count, &ends, chances, extras.unwrap_or_default())
-            .map(Self)
-            .ok_or_else(mismatch)
+        assembled(node_count, &ends, all, extras.unwrap_or_default()).map(Self).ok_or_else(mismatch)
     }
 }
 

@@ -3,10 +3,14 @@
 //! Labels, checks and the wording of errors belong to the Python package. Its stub file,
 //! `_core.pyi`, describes this module.
 
+mod formula;
 mod graph;
 mod limits;
 mod model;
 mod reduce;
+mod rows;
+mod sample;
+mod sets;
 mod solve;
 
 use pyo3::prelude::*;
@@ -15,9 +19,14 @@ use pyo3::prelude::*;
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("LimitReached", module.py().get_type::<limits::LimitReached>())?;
+    module.add("Fault", module.py().get_type::<limits::Fault>())?;
     module.add_class::<graph::Graph>()?;
     module.add_class::<model::Model>()?;
     module.add_class::<solve::Memo>()?;
+    module.add_class::<sets::Listing>()?;
+    module.add_class::<formula::Formula>()?;
+    module.add_class::<sample::Sampler>()?;
+    module.add_function(wrap_pyfunction!(formula::formulas, module)?)?;
     module.add_function(wrap_pyfunction!(model::importance, module)?)?;
     module.add_function(wrap_pyfunction!(solve::per_node, module)?)?;
     module.add_function(wrap_pyfunction!(solve::solve, module)?)?;

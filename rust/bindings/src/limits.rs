@@ -1,5 +1,6 @@
 //! Running a long computation: its limits, its progress, and Ctrl-C.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
 use netrel_core::{Budget, Limit};
@@ -12,6 +13,8 @@ pyo3::create_exception!(
     PyException,
     "Its arguments are the kind of limit, its size, and what was known by then."
 );
+
+pyo3::create_exception!(netrel._core, Fault, PyException, "The core has panicked.");
 
 /// Seconds, bytes, threads, and what to tell of the progress.
 #[derive(FromPyObject)]
@@ -48,9 +51,14 @@ impl Limits {
             if let Some(threads) = *threads {
                 budget = budget.with_threads(threads);
             }
-            work(&mut budget)
+            // What `work` borrows mutably is the caller's own, and is dropped with the error.
+            catch_unwind(AssertUnwindSafe(|| work(&mut budget)))
         });
-        raised.map_or(Ok(outcome), Err)
+        raised.map_or(Ok(()), Err)?;
+        outcome.map_err(|panic| {
+            let text = panic.downcast_ref::<String>().map(String::as_str);
+            Fault::new_err(text.or(panic.downcast_ref().copied()).unwrap_or("a panic").to_owned())
+        })
     }
 
     /// The same for work that has nothing to show when it meets a limit.
@@ -69,6 +77,7 @@ pub fn reached(limit: Limit, known: Py<PyAny>) -> PyErr {
         Limit::Memory(bytes) => ("memory", bytes),
         Limit::Width(nodes) => ("width", nodes),
         Limit::Components(count) => ("components", count),
+        Limit::Variables(count) => ("variables", count),
         Limit::OutOfReach => ("reach", 0),
         Limit::Interrupted => ("interrupted", 0),
     };

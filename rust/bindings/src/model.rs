@@ -1,14 +1,13 @@
 //! Compiled models, and the analyses that are folds over them.
 
-use netrel_core::{Budget, Importance, Method, Probability, Side};
-use numpy::ndarray::ArrayView2;
-use numpy::{PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray1};
-use pyo3::exceptions::PyValueError;
+use netrel_core::{Budget, Importance, Method, Side};
+use numpy::{PyArray1, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::graph::{Graph, Question};
 use crate::limits::Limits;
+use crate::rows::{Batch, Given, chances};
 use crate::solve::stats_dict;
 
 /// One row of a model with up to this many nodes and inputs takes less than releasing the GIL may.
@@ -16,11 +15,6 @@ const MOST_FOR_QUICK_CALLS: usize = 50_000;
 
 #[pyclass(frozen, module = "netrel._core")]
 pub struct Model(netrel_core::Model);
-
-/// Adding zero turns a negative zero into a plain one.
-fn chances(value: f64, is_q: bool) -> Probability {
-    if is_q { Probability::failing(value + 0.0) } else { Probability::working(value + 0.0) }
-}
 
 fn side(is_failing: bool) -> Side {
     if is_failing { Side::Failing } else { Side::Working }
@@ -53,29 +47,18 @@ impl Model {
         Some(value[0])
     }
 
-    /// Fills `results` with the "reliability", "unreliability" or "gradient" of each row. The rows
-    /// are given by `p` or `q` or both, which must be valid.
+    /// Fills `results` with the "reliability", "unreliability" or "gradient" of each row.
     fn evaluate(
         &self,
         py: Python<'_>,
         what: &str,
-        given: [Option<PyReadonlyArray2<'_, f64>>; 2],
+        given: Given<'_>,
         mut results: PyReadwriteArray1<'_, f64>,
         limits: Limits,
     ) -> PyResult<()> {
-        let [p, q] = [0, 1].map(|side| given[side].as_ref().map(|it| it.as_array()));
         let (results, inputs) = (results.as_slice_mut()?, self.0.input_count());
         let width = if what == "gradient" { inputs } else { 1 };
-        let fits =
-            |it: &ArrayView2<f64>| it.ncols() == inputs && it.nrows() * width == results.len();
-        let Some(first) = p.or(q).filter(|_| p.iter().chain(&q).all(fits)) else {
-            return Err(PyValueError::new_err("the rows do not fit the model"));
-        };
-        let (both, is_q) = (p.zip(q), p.is_none());
-        let rows = |row: usize, component: usize| match &both {
-            Some((p, q)) => Probability { p: p[[row, component]], q: q[[row, component]] },
-            None => chances(first[[row, component]], is_q),
-        };
+        let rows = Batch::new(&given, inputs, width, results.len())?;
         limits.complete(py, |budget| match what {
             "gradient" => self.0.gradients(&rows, results, budget),
             _ => self.0.values(&rows, side(what == "unreliability"), results, budget),

@@ -50,6 +50,7 @@ pub fn solve<'py>(
         "sweep" => Method::Sweep,
         "most-shared" => Method::Factoring(Strategy::MostShared, memo),
         "multi-pivot" => Method::Factoring(Strategy::MultiPivot, memo),
+        "sdp" => Method::Sdp,
         "enumerate" => Method::Enumerate,
         _ => return Err(PyValueError::new_err("no such method")),
     };
@@ -107,7 +108,11 @@ pub fn stats_dict<'py>(
             dict.set_item(intern!(py, "leaves"), stats.leaves)?;
             dict.set_item(intern!(py, "memo_hits"), stats.memo_hits)?;
         }
-        Method::Enumerate => {}
+        Method::Sdp | Method::Enumerate => {}
+    }
+    if stats.extent.paths > 0 || matches!(method, Method::Sdp) {
+        dict.set_item(intern!(py, "paths"), stats.extent.paths)?;
+        dict.set_item(intern!(py, "terms"), stats.extent.terms)?;
     }
     Ok(dict)
 }

@@ -1,6 +1,6 @@
 //! The links at each node, in one flat array.
 
-use crate::problem::{LinkId, NodeId};
+use crate::problem::{LinkId, NodeId, Problem};
 
 /// A link as seen from one of its ends.
 #[derive(Clone, Copy, Default)]
@@ -19,6 +19,16 @@ impl Adjacency {
     pub fn new(node_count: usize, ends: impl Iterator<Item = [NodeId; 2]> + Clone) -> Self {
         let arcs = ends.enumerate().flat_map(|(link, [u, v])| [(link, [u, v]), (link, [v, u])]);
         Self::of_arcs(node_count, arcs)
+    }
+
+    /// Lists each link at the ends from which it can be crossed.
+    pub fn onward(problem: &Problem) -> Self {
+        let arcs = problem
+            .links
+            .iter()
+            .enumerate()
+            .flat_map(|(id, it)| it.arcs().map(move |arc| (id, arc)));
+        Self::of_arcs(problem.nodes.len(), arcs)
     }
 
     /// Lists each `(link, [from, to])` at `from` alone.

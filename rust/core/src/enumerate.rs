@@ -1,14 +1,15 @@
 //! The sum over every state of the components, with no reduction: a check on the other engines.
 
+use crate::bits::Bits;
 use crate::budget::{Budget, Limit};
-use crate::structure::{Lanes, Structure};
+use crate::structure::Structure;
 use crate::sum::Sum;
 use crate::{Probability, Problem};
 
 /// A billion states take several seconds, and each further component doubles that.
 const MOST_COMPONENTS: usize = 30;
 /// So many components vary from lane to lane.
-const IN_LANES: usize = Lanes::BITS.ilog2() as usize;
+const IN_LANES: usize = u64::BITS.ilog2() as usize;
 
 /// The value, and the number of states.
 pub fn value(problem: &Problem, budget: &mut Budget) -> Result<(Probability, u64), Limit> {
@@ -23,11 +24,10 @@ pub fn value(problem: &Problem, budget: &mut Budget) -> Result<(Probability, u64
     };
     let (inner, outer) = uncertain.split_at(IN_LANES.min(uncertain.len()));
     let lane_masses: Vec<f64> = (0..1 << inner.len()).map(|lane| chance(inner, lane)).collect();
-    let all = |is_up: bool| Lanes::from(is_up).wrapping_neg();
-    let mut up: Vec<Lanes> = problem.probabilities().map(|it| all(it.p > 0.0)).collect();
+    let mut up: Vec<Bits<1>> = problem.probabilities().map(|it| Bits::all(it.p > 0.0)).collect();
     for (bit, &(component, _)) in inner.iter().enumerate() {
-        up[component] =
-            (0..Lanes::BITS).fold(0, |lanes, it| lanes | Lanes::from(it >> bit & 1) << it);
+        up[component].0[0] =
+            (0..u64::BITS).fold(0, |lanes, it| lanes | u64::from(it >> bit & 1) << it);
     }
 
     let mut structure = Structure::new(problem);
@@ -36,9 +36,9 @@ pub fn value(problem: &Problem, budget: &mut Budget) -> Result<(Probability, u64
     budget.begin_phase(1.0);
     for state in 0..batches {
         for (bit, &(component, _)) in outer.iter().enumerate() {
-            up[component] = all(state >> bit & 1 == 1);
+            up[component] = Bits::all(state >> bit & 1 == 1);
         }
-        let works = structure.works(&up);
+        let works = structure.works(&up, budget)?.0[0];
         let mut masses = [0.0; 2];
         for (lane, mass) in lane_masses.iter().enumerate() {
             masses[(works >> lane & 1) as usize] += mass;
@@ -46,7 +46,6 @@ pub fn value(problem: &Problem, budget: &mut Budget) -> Result<(Probability, u64
         let outer_mass = chance(outer, state);
         sums.iter_mut().zip(masses).for_each(|(sum, mass)| sum.add(mass * outer_mass));
         budget.report(state as f64 / batches as f64);
-        budget.poll(std::mem::take(&mut structure.work))?;
     }
     Ok((Probability::from_sums(sums[1].total(), sums[0].total()), 1 << uncertain.len()))
 }

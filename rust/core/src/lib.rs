@@ -16,16 +16,20 @@
 //! ```
 
 mod adjacency;
+mod bits;
 mod bounds;
 mod budget;
 mod enumerate;
 mod factoring;
+mod formula;
 mod model;
 mod order;
 mod per_node;
 mod probability;
 mod problem;
 mod reduce;
+mod sample;
+mod sets;
 mod solve;
 mod structure;
 mod subsets;
@@ -38,9 +42,13 @@ mod testing;
 pub use bounds::Bounds;
 pub use budget::{Budget, Limit};
 pub use factoring::{Memo, Strategy};
+pub use formula::{Disjointing, Extent, Formula, Nested, Products};
 pub use model::{Importance, Model, Rows, Side};
 pub use per_node::per_node;
 pub use probability::Probability;
 pub use problem::{Cause, InvalidProblem, Link, Node, NodeId, Problem, Signal, SignalId};
 pub use reduce::{Reduction, Rule, Step, explain_reduction};
+pub use sample::{Chunk, Sampler, Sampling, Selection, Unfit};
+pub use sets::{Listing, Sets};
 pub use solve::{Method, Solution, Stats, Stopped, solve};
+pub use tape::Term;

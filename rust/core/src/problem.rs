@@ -202,6 +202,19 @@ impl Problem {
         links.chain(self.nodes.iter_mut().map(|node| &mut node.probability)).chain(events)
     }
 
+    /// The problem with every link, event and node that may fail in doubt, and what their chances
+    /// were.
+    pub(crate) fn structure(&self) -> (Self, Vec<Probability>) {
+        let (mut structure, mut chances) = (self.clone(), Vec::new());
+        let nodes = self.links.len()..self.links.len() + self.nodes.len();
+        for (place, chance) in structure.probabilities_mut().enumerate() {
+            if !nodes.contains(&place) || chance.q > 0.0 {
+                chances.push(std::mem::replace(chance, Probability::working(0.5)));
+            }
+        }
+        (structure, chances)
+    }
+
     /// The signal of each link and node that needs one.
     pub(crate) fn needs(&self) -> impl Iterator<Item = SignalId> {
         let links = self.links.iter().filter_map(|link| link.needs);

@@ -1,53 +1,103 @@
-//! The definition of a working network, on 64 states of its components at once.
+//! The definition of a working network, on many states of its components at once: one in each bit.
+
+use multiversion::multiversion;
 
 use crate::Problem;
-use crate::problem::{Cause, NodeId};
+use crate::bits::Bits;
+use crate::budget::{Budget, Limit};
+use crate::problem::{Cause, Node, NodeId};
 
-/// One bit for each state.
-pub type Lanes = u64;
+#[derive(Clone, Copy)]
+struct Arc {
+    ends: [u32; 2],
+    one_way: bool,
+}
 
-pub struct Structure<'a> {
+/// It is quickest if the links are in the order of a breadth-first search from the sources.
+pub struct Structure<'a, const N: usize> {
     problem: &'a Problem,
+    arcs: Vec<Arc>,
+    /// Each as often as its weight says.
     terminals: Vec<NodeId>,
     wanted: usize,
-    signals: Vec<Lanes>,
-    nodes: Vec<Lanes>,
-    links: Vec<Lanes>,
-    reached: Vec<Lanes>,
+    /// Whether a link's working takes more than its being up.
+    is_gated: bool,
+    signals: Vec<Bits<N>>,
+    nodes: Vec<Bits<N>>,
+    links: Vec<Bits<N>>,
+    reached: Vec<Bits<N>>,
     /// Links visited, over all calls.
     pub work: usize,
 }
 
-impl<'a> Structure<'a> {
-    /// No node may stand for more than one terminal.
+impl<'a, const N: usize> Structure<'a, N> {
     pub fn new(problem: &'a Problem) -> Self {
+        let is_gated = !problem.signals.is_empty() || !problem.nodes.iter().all(Node::is_perfect);
+        let weighted = |node: NodeId| std::iter::repeat_n(node, problem.nodes[node].weight);
+        let arcs = problem
+            .links
+            .iter()
+            .map(|it| Arc { ends: it.ends.map(|end| end as u32), one_way: it.one_way });
         Self {
             problem,
-            terminals: problem.terminals().collect(),
+            arcs: arcs.collect(),
+            terminals: problem.terminals().flat_map(weighted).collect(),
             wanted: problem.wanted(),
-            signals: vec![0; problem.signals.len()],
-            nodes: vec![0; problem.nodes.len()],
-            links: vec![0; problem.links.len()],
-            reached: vec![0; problem.nodes.len()],
+            is_gated,
+            signals: vec![Bits::EMPTY; problem.signals.len()],
+            nodes: vec![Bits::FULL; problem.nodes.len()],
+            links: vec![Bits::EMPTY; if is_gated { problem.links.len() } else { 0 }],
+            reached: vec![Bits::EMPTY; problem.nodes.len()],
             work: 0,
         }
     }
 
-    /// In which lanes the network works. `up` is in the order of [`Problem::probabilities`].
-    pub fn works(&mut self, up: &[Lanes]) -> Lanes {
+    /// In which states the network works. `up` is in the order of [`Problem::probabilities`].
+    pub fn works(&mut self, up: &[Bits<N>], budget: &mut Budget) -> Result<Bits<N>, Limit> {
+        if self.is_gated {
+            self.apply_needs(up);
+        }
+        self.reached.fill(Bits::EMPTY);
+        if !self.problem.sources.is_empty() {
+            self.problem
+                .sources
+                .iter()
+                .for_each(|&source| self.reached[source] = self.nodes[source]);
+            return self.spread(up, Bits::FULL, budget);
+        }
+        // Each state starts from its first terminal not yet seen, while enough are unseen.
+        let mut unseen = vec![Bits::FULL; self.terminals.len()];
+        let (mut works, mut open) = (Bits::EMPTY, Bits::FULL);
+        while !open.is_empty() {
+            let mut without_start = open;
+            for (&terminal, unseen) in self.terminals.iter().zip(&mut unseen) {
+                self.reached[terminal] |= without_start & *unseen & self.nodes[terminal];
+                (without_start, *unseen) = (without_start - *unseen, *unseen - without_start);
+            }
+            works |= self.spread(up, open, budget)?;
+            for (&terminal, unseen) in self.terminals.iter().zip(&mut unseen) {
+                *unseen = *unseen - self.reached[terminal];
+            }
+            open &= enough(self.wanted, unseen.iter().copied()) - works;
+            self.reached.fill(Bits::EMPTY);
+        }
+        Ok(works)
+    }
+
+    fn apply_needs(&mut self, up: &[Bits<N>]) {
         let problem = self.problem;
         let (links, rest) = up.split_at(problem.links.len());
         let (nodes, events) = rest.split_at(problem.nodes.len());
         let mut events = events.iter();
         for (id, signal) in problem.signals.iter().enumerate() {
             self.signals[id] = match &signal.cause {
-                Cause::Event(_) => *events.next().expect("each event has its lanes"),
+                Cause::Event(_) => *events.next().expect("each event has its bits"),
                 Cause::Gate { at_least, inputs } => {
                     enough(*at_least, inputs.iter().map(|&input| self.signals[input]))
                 }
             };
         }
-        let met = |needs: Option<usize>| needs.map_or(Lanes::MAX, |signal| self.signals[signal]);
+        let met = |needs: Option<usize>| needs.map_or(Bits::FULL, |signal| self.signals[signal]);
         for (id, node) in problem.nodes.iter().enumerate() {
             self.nodes[id] = nodes[id] & met(node.needs);
         }
@@ -55,51 +105,77 @@ impl<'a> Structure<'a> {
             let [u, v] = link.ends;
             self.links[id] = links[id] & met(link.needs) & self.nodes[u] & self.nodes[v];
         }
-        if !problem.sources.is_empty() {
-            return self.suffice(&problem.sources);
-        }
-        // A group that is large enough holds one of these.
-        let starts = 0..=self.terminals.len() - self.wanted;
-        starts.fold(0, |works, start| works | self.suffice(&[self.terminals[start]]))
     }
 
-    /// In which lanes `sources` reach enough terminals.
-    fn suffice(&mut self, sources: &[NodeId]) -> Lanes {
-        self.reached.fill(0);
-        sources.iter().for_each(|&source| self.reached[source] = self.nodes[source]);
-        let mut gained = Lanes::MAX;
-        while gained != 0 {
-            gained = 0;
-            let links = self.problem.links.iter().zip(&self.links);
-            for (link, up) in links.clone().chain(links.rev()) {
-                for [from, to] in link.arcs() {
-                    let new = self.reached[from] & up & !self.reached[to];
-                    self.reached[to] |= new;
-                    gained |= new;
-                }
+    /// Goes over the links, forwards and backwards in turn, until nothing more is reached or all
+    /// the `open` states work. Returns the states in which enough terminals are reached.
+    fn spread(
+        &mut self,
+        up: &[Bits<N>],
+        open: Bits<N>,
+        budget: &mut Budget,
+    ) -> Result<Bits<N>, Limit> {
+        let links = if self.is_gated { &self.links } else { &up[..self.arcs.len()] };
+        let mut is_backward = false;
+        loop {
+            let gained = cross(&self.arcs, links, &mut self.reached, is_backward);
+            let works = enough(self.wanted, self.terminals.iter().map(|&it| self.reached[it]));
+            self.work += self.arcs.len() + 1;
+            budget.poll(self.arcs.len() + 1)?;
+            if (gained & open).is_within(works) {
+                return Ok(works);
             }
-            self.work += 2 * self.links.len() + 1;
+            is_backward = !is_backward;
         }
-        enough(self.wanted, self.terminals.iter().map(|&terminal| self.reached[terminal]))
     }
 }
 
-/// The lanes in which `at_least` of `inputs` are set.
-fn enough(at_least: usize, inputs: impl ExactSizeIterator<Item = Lanes>) -> Lanes {
+/// Returns the states in which a node was gained.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn cross<const N: usize>(
+    arcs: &[Arc],
+    links: &[Bits<N>],
+    reached: &mut [Bits<N>],
+    is_backward: bool,
+) -> Bits<N> {
+    let mut gained = Bits::EMPTY;
+    for index in 0..arcs.len() {
+        let index = if is_backward { arcs.len() - 1 - index } else { index };
+        let Arc { ends: [u, v], one_way } = arcs[index];
+        let (tail, head) = (reached[u as usize], reached[v as usize]);
+        let new = (tail ^ head) & links[index] & (tail | Bits::all(!one_way));
+        reached[u as usize] = tail | new;
+        reached[v as usize] = head | new;
+        gained |= new;
+    }
+    gained
+}
+
+/// The states in which `at_least` of `inputs` are set.
+fn enough<const N: usize>(
+    at_least: usize,
+    inputs: impl ExactSizeIterator<Item = Bits<N>>,
+) -> Bits<N> {
     if at_least == 0 || at_least > inputs.len() {
-        return if at_least == 0 { Lanes::MAX } else { 0 };
+        return Bits::all(at_least == 0);
     }
-    // A binary counter in each lane, started so that it overflows at the threshold.
-    let digits = at_least.ilog2() as usize + 1;
-    let start = (1 << digits) - at_least;
-    let mut counter = [0; usize::BITS as usize];
-    for (place, digit) in counter[..digits].iter_mut().enumerate() {
-        *digit = Lanes::from(start >> place & 1 == 1).wrapping_neg();
+    if at_least == inputs.len() {
+        return inputs.fold(Bits::FULL, |all, input| all & input);
     }
-    inputs.fold(0, |overflow, mut carry| {
-        for digit in &mut counter[..digits] {
+    // Whichever of the set and the clear ones has the lower threshold is counted, in a binary
+    // counter that starts so that it overflows there.
+    let too_many_clear = inputs.len() + 1 - at_least;
+    let (threshold, flip) = (at_least.min(too_many_clear), Bits::all(too_many_clear < at_least));
+    let digits = threshold.ilog2() + 1;
+    let start = (1 << digits) - threshold;
+    let mut counter: Vec<Bits<N>> =
+        (0..digits).map(|place| Bits::all(start >> place & 1 == 1)).collect();
+    let overflow = inputs.fold(Bits::EMPTY, |overflow, input| {
+        let mut carry = input ^ flip;
+        for digit in &mut counter {
             (*digit, carry) = (*digit ^ carry, *digit & carry);
         }
         overflow | carry
-    })
+    });
+    overflow ^ flip
 }

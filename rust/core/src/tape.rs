@@ -41,6 +41,9 @@ pub fn term_of(symbol: Probability) -> TermId {
 }
 
 impl Tape {
+    /// With its place in the map, and the room that both leave for growing.
+    pub const BYTES_PER_TERM: usize = 5 * size_of::<Term>();
+
     /// Turns every probability of `problem` that is not certain into an input.
     pub fn for_problem(problem: &mut Problem, is_read_once: bool) -> Self {
         let mut tape =
@@ -79,8 +82,6 @@ impl Tape {
             [0, ..] => down,
             [1, ..] => up,
             [_, a, b] if a == b => up,
-            [_, _, 0] => self.and(pivot, up),
-            [_, 1, _] => self.or(pivot, down),
             [pivot, up, down] => self.add(Term::Choose(pivot, up, down)),
         }
     }

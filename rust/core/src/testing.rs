@@ -190,3 +190,20 @@ pub fn works(problem: &Problem, is_up: impl Fn(usize) -> bool) -> bool {
         false => suffice(set_of(&|id, _| sources.contains(&id))),
     }
 }
+
+pub fn with_inputs(structure: &Problem, input: impl Fn(usize) -> Probability) -> Problem {
+    let mut problem = structure.clone();
+    let open = problem.probabilities_mut().filter(|it| !it.is_certain());
+    open.enumerate().for_each(|(index, chance)| *chance = input(index));
+    problem
+}
+
+/// Whether the network works, for each set of its uncertain components that may be up.
+pub fn truth_table(structure: &Problem) -> Vec<bool> {
+    let places = structure.probabilities().enumerate().filter(|it| !it.1.is_certain());
+    let places: Vec<usize> = places.map(|it| it.0).collect();
+    let is_up = |state: usize, place| {
+        places.binary_search(&place).map_or(true, |bit| state >> bit & 1 == 1)
+    };
+    (0..1 << places.len()).map(|state| works(structure, |place| is_up(state, place))).collect()
+}

@@ -30,6 +30,9 @@ pub enum Limit {
     /// More components than this, the most that are enumerated, may fail.
     #[error("more than {0} components may fail")]
     Components(usize),
+    /// There are more components than this, the most that a disjoint product holds.
+    #[error("there are more than {0} components")]
+    Variables(usize),
     /// The bounds tighten so slowly that time or memory would run out first.
     #[error("the tolerance is out of reach")]
     OutOfReach,
@@ -59,6 +62,8 @@ pub struct Budget<'a> {
     last_observed: Option<Instant>,
     unchecked_work: usize,
     shared: Arc<Shared>,
+    /// The part of what is held that this thread, and the helpers that it has had, claimed.
+    claimed: usize,
     progress: f64,
     /// The progress at the start of the current phase, and how much the phase adds.
     phase: (f64, f64),
@@ -118,6 +123,14 @@ impl<'a> Budget<'a> {
         Ok(())
     }
 
+    /// Runs `work` on this thread alone, and with no say in the progress.
+    pub(crate) fn alone<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let (threads, phase) = (self.threads.replace(1), std::mem::take(&mut self.phase));
+        let result = work(self);
+        (self.threads, self.phase) = (threads, phase);
+        result
+    }
+
     pub(crate) fn time_left(&self) -> Option<Duration> {
         self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
@@ -144,11 +157,13 @@ impl<'a> Budget<'a> {
             self.shared.granted.store(allowed.min(needed + needed / 8), Relaxed);
         }
         self.shared.held.fetch_add(bytes, Relaxed);
+        self.claimed = self.claimed.wrapping_add(bytes);
         Ok(())
     }
 
     pub(crate) fn release(&mut self, bytes: usize) {
         self.shared.held.fetch_sub(bytes, Relaxed);
+        self.claimed = self.claimed.wrapping_sub(bytes);
     }
 
     /// The default is measured anew each time, so that computations side by side see each other.
@@ -192,9 +207,9 @@ impl<'a> Budget<'a> {
 
     /// Runs `work`, whose buffers are all gone when it returns, and takes their memory back.
     pub(crate) fn scope<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let held = self.shared.held.load(Relaxed);
+        let claimed = self.claimed;
         let result = work(self);
-        self.shared.held.store(held, Relaxed);
+        self.release(self.claimed.wrapping_sub(claimed));
         result
     }
 }

@@ -1,10 +1,11 @@
 //! Sharing tasks out among threads. The threads end with the call, so a fork finds none.
 
+use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::thread;
 
-use super::{Budget, Limit};
+use super::{Budget, Limit, OBSERVER_INTERVAL};
 
 impl Budget<'_> {
     /// How many threads may work at once.
@@ -29,29 +30,47 @@ impl Budget<'_> {
         }
         let (tasks, first_limit) = (Mutex::new(tasks), OnceLock::new());
         let next_task = || tasks.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let halt = |limit: Limit, budget: &Budget| {
+            first_limit.get_or_init(|| limit);
+            budget.shared.halted.store(true, Relaxed);
+        };
         let serve = |worker: &mut W, budget: &mut Budget| {
             let mut tasks = std::iter::from_fn(next_task);
             if let Err(limit) = tasks.try_for_each(|task| work(worker, task, budget)) {
-                first_limit.get_or_init(|| limit);
-                budget.shared.halted.store(true, Relaxed);
+                halt(limit, budget);
             }
         };
         let (own, others) = workers.split_first_mut().expect("there is a worker");
         let (deadline, max_memory) = (self.deadline, self.max_memory);
+        let busy = &AtomicUsize::new(0);
+        let (claimed, caller) = (AtomicUsize::new(0), thread::current());
         thread::scope(|scope| {
-            for worker in others {
-                let (shared, serve) = (self.shared.clone(), &serve);
+            let start = |worker| {
+                let (shared, serve, claimed, caller) =
+                    (self.shared.clone(), &serve, &claimed, &caller);
                 let help = move || {
-                    serve(
-                        worker,
-                        &mut Budget { deadline, max_memory, shared, ..Budget::default() },
-                    );
+                    let mut budget = Budget { deadline, max_memory, shared, ..Budget::default() };
+                    serve(worker, &mut budget);
+                    claimed.fetch_add(budget.claimed, Relaxed);
+                    busy.fetch_sub(1, Relaxed);
+                    caller.unpark();
                 };
+                busy.fetch_add(1, Relaxed);
                 // If the system refuses a thread, the others do its share.
-                drop(thread::Builder::new().spawn_scoped(scope, help));
-            }
+                thread::Builder::new()
+                    .spawn_scoped(scope, help)
+                    .inspect_err(|_| _ = busy.fetch_sub(1, Relaxed))
+                    .ok()
+            };
+            let helpers: Vec<_> = others.iter_mut().filter_map(start).collect();
             serve(own, self);
+            // Only this thread can see an interruption, so it keeps looking while the others finish.
+            while busy.load(Relaxed) > 0 && !helpers.iter().all(|helper| helper.is_finished()) {
+                thread::park_timeout(OBSERVER_INTERVAL);
+                self.check().unwrap_or_else(|limit| halt(limit, self));
+            }
         });
+        self.claimed = self.claimed.wrapping_add(claimed.into_inner());
         self.shared.halted.store(false, Relaxed);
         first_limit.into_inner().map_or(Ok(()), Err)
     }

@@ -6,7 +6,8 @@ mod pivot;
 
 use crate::budget::{Budget, Limit};
 use crate::order::Search;
-use crate::reduce::{Reduced, reduce, without_unshared_events};
+use crate::reduce::{Reduced, reduce, reduce_symbols, without_unshared_events};
+use crate::tape::Tape;
 use crate::{Probability, Problem, Stats};
 use memo::Key;
 pub use memo::Memo;
@@ -55,6 +56,8 @@ struct Factoring<'a> {
     strategy: Strategy,
     memo: &'a Memo,
     stats: &'a mut Stats,
+    /// With a tape, all probabilities are its symbols.
+    tape: Option<&'a mut Tape>,
     forks: Vec<Fork>,
     done: f64,
 }
@@ -66,10 +69,21 @@ pub fn value(
     stats: &mut Stats,
     budget: &mut Budget,
 ) -> Result<Probability, Limit> {
-    let problem = without_unshared_events(in_pivot_order(problem.clone(), budget)?, budget)?;
-    let mut factoring = Factoring { strategy, memo, stats, forks: Vec::new(), done: 0.0 };
-    budget.begin_phase(1.0);
-    budget.scope(|budget| factoring.run(problem, budget))
+    let problem = without_unshared_events(problem.clone(), budget)?;
+    Factoring { strategy, memo, stats, tape: None, forks: Vec::new(), done: 0.0 }
+        .solve(problem, budget)
+}
+
+/// The symbol of the value of a problem whose probabilities are symbols of `tape`.
+pub fn expression(
+    problem: Problem,
+    tape: &mut Tape,
+    stats: &mut Stats,
+    budget: &mut Budget,
+) -> Result<Probability, Limit> {
+    let (strategy, memo) = (Strategy::MostShared, &Memo::default());
+    Factoring { strategy, memo, stats, tape: Some(tape), forks: Vec::new(), done: 0.0 }
+        .solve(problem, budget)
 }
 
 /// Pivots follow the origins downwards. In a narrow order few sub-networks differ, as in a sweep.
@@ -85,6 +99,20 @@ fn in_pivot_order(mut problem: Problem, budget: &mut Budget) -> Result<Problem, 
 }
 
 impl Factoring<'_> {
+    fn solve(mut self, problem: Problem, budget: &mut Budget) -> Result<Probability, Limit> {
+        let problem = in_pivot_order(problem, budget)?;
+        budget.begin_phase(1.0);
+        budget.scope(|budget| self.run(problem, budget))
+    }
+
+    fn times(&mut self, product: Product, value: Probability) -> Product {
+        let value = self
+            .tape
+            .as_mut()
+            .map_or_else(|| product.value.and(value), |it| it.and(product.value, value));
+        Product { value, ..product }
+    }
+
     fn run(&mut self, problem: Problem, budget: &mut Budget) -> Result<Probability, Limit> {
         let mut product = self.simplified(problem, 1.0, budget)?;
         loop {
@@ -102,11 +130,14 @@ impl Factoring<'_> {
                 self.forks.push(fork);
                 continue;
             }
-            let value = fork.pivot.choose(fork.up, product.value);
+            let value = match &mut self.tape {
+                Some(tape) => tape.choose(fork.pivot, fork.up, product.value),
+                None => fork.pivot.choose(fork.up, product.value),
+            };
             if let Some(key) = fork.key {
                 self.memo.insert(key, value, budget)?;
             }
-            product = Product { value: fork.product.value.and(value), ..fork.product };
+            product = self.times(fork.product, value);
         }
     }
 
@@ -124,7 +155,10 @@ impl Factoring<'_> {
             budget.poll(problem.links.len())?;
             return Ok(Product { value: Probability::ALWAYS, parts: vec![problem], share });
         }
-        let Reduced { factor, parts } = reduce(problem, budget)?;
+        let Reduced { factor, parts } = match &mut self.tape {
+            Some(tape) => reduce_symbols(problem, tape, budget)?,
+            None => reduce(problem, budget)?,
+        };
         self.stats.leaves += u64::from(parts.is_empty());
         Ok(Product { value: factor, parts, share })
     }
@@ -140,7 +174,7 @@ impl Factoring<'_> {
         let key = (!self.defers_reductions(&part)).then(|| memo::key_of(&part));
         if let Some(value) = key.as_ref().and_then(|key| self.memo.get(key)) {
             self.stats.memo_hits += 1;
-            return Ok(Product { value: product.value.and(value), ..product });
+            return Ok(self.times(product, value));
         }
         let Some(chosen): Option<Pivot> = pivot::choose(&part, budget)? else {
             return Ok(Product { value: Probability::NEVER, ..product });

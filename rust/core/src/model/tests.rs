@@ -1,33 +1,16 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::testing::{assert_close, enumerate, grid, network, problems, seeded, works};
-
-/// The problem with every link, failing node and event in doubt, and what their chances were.
-fn structure_of(problem: &Problem) -> (Problem, Vec<Probability>) {
-    let (mut structure, mut inputs) = (problem.clone(), Vec::new());
-    let nodes = problem.links.len()..problem.links.len() + problem.nodes.len();
-    for (place, chance) in structure.probabilities_mut().enumerate() {
-        if !nodes.contains(&place) || chance.q > 0.0 {
-            inputs.push(std::mem::replace(chance, Probability::working(0.5)));
-        }
-    }
-    (structure, inputs)
-}
-
-fn with_inputs(structure: &Problem, input: impl Fn(usize) -> Probability) -> Problem {
-    let mut problem = structure.clone();
-    let open = problem.probabilities_mut().filter(|it| !it.is_certain());
-    open.enumerate().for_each(|(index, chance)| *chance = input(index));
-    problem
-}
+use crate::testing::{
+    assert_close, enumerate, grid, network, problems, seeded, truth_table, with_inputs,
+};
 
 proptest! {
     #![proptest_config(seeded(400))]
 
     #[test]
     fn values_and_importances_follow_their_definitions(problem in problems()) {
-        let (structure, inputs) = structure_of(&problem);
+        let (structure, inputs) = problem.structure();
         let budget = &mut Budget::default();
         let model = Model::compile(structure.clone(), budget).unwrap();
         let rows = |row: usize, component: usize| inputs[(component + row) % inputs.len()];
@@ -56,13 +39,10 @@ proptest! {
 
     #[test]
     fn counts_are_those_of_the_working_states(problem in problems()) {
-        let (structure, inputs) = structure_of(&problem);
-        let places = structure.probabilities().enumerate().filter(|it| !it.1.is_certain());
-        let places: Vec<usize> = places.map(|it| it.0).collect();
+        let (structure, inputs) = problem.structure();
         let mut want = vec![0; inputs.len() + 1];
-        for state in 0..1_u32 << inputs.len() {
-            let is_up = |place| places.binary_search(&place).map_or(true, |bit| state >> bit & 1 == 1);
-            want[state.count_ones() as usize] += u64::from(works(&structure, is_up));
+        for (state, works) in truth_table(&structure).into_iter().enumerate() {
+            want[state.count_ones() as usize] += u64::from(works);
         }
         let budget = &mut Budget::default();
         prop_assert_eq!(&Model::compile(structure, budget).unwrap().counts(budget).unwrap()[0].1, &want);
@@ -73,7 +53,7 @@ proptest! {
 fn thinned_importances_are_within_their_stated_error() {
     let mut problem = network(&grid(12, 12), [0, 143]);
     problem.links[100].probability = Probability::ALWAYS;
-    let (structure, _) = structure_of(&problem);
+    let (structure, _) = problem.structure();
     let budget = &mut Budget::default();
     let [rough, fine] = [1e-2, 1e-10]
         .map(|it| Importance::new(structure.clone(), problem.clone(), it, budget).unwrap());

@@ -60,9 +60,11 @@ pub fn reduce_symbols(
     tape: &mut Tape,
     budget: &mut Budget,
 ) -> Result<Reduced, Limit> {
+    let known = tape.terms.len();
     let mut log = Log { tape: Some(std::mem::take(tape)), ..Log::silent() };
     let parts = rewrite(problem, Weights::Add, &mut log, budget)?;
     *tape = log.tape.unwrap_or_default();
+    budget.claim((tape.terms.len() - known) * Tape::BYTES_PER_TERM)?;
     Ok(Reduced { factor: log.factor, parts })
 }
 
@@ -167,7 +169,7 @@ fn apply_local_rules(
 }
 
 /// One problem that works when all `parts` do.
-fn joined(mut parts: Vec<Problem>) -> Option<Problem> {
+pub fn joined(mut parts: Vec<Problem>) -> Option<Problem> {
     // The common root must not go by the name of a part's inner node, and the outermost does not.
     let inner = |part: &Problem| {
         let ids = (0..part.nodes.len()).filter(|&node| Some(node) != part.root());

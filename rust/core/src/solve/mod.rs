@@ -6,7 +6,7 @@ mod parts;
 
 use crate::budget::{Budget, Limit};
 use crate::factoring::{self, Memo, Strategy};
-use crate::{Bounds, Problem, enumerate};
+use crate::{Bounds, Problem, enumerate, formula};
 use parts::Parts;
 
 /// How to compute.
@@ -18,6 +18,8 @@ pub enum Method<'a> {
     Sweep,
     /// Factoring, which is always exact.
     Factoring(Strategy, &'a Memo),
+    /// Sums of disjoint products, from the minimal paths.
+    Sdp,
     /// The sum over all states.
     Enumerate,
 }
@@ -39,6 +41,8 @@ pub struct Stats {
     pub subsets: u64,
     /// The sub-networks that reductions alone solved.
     pub leaves: u64,
+    /// The minimal paths listed, and the disjoint products summed.
+    pub extent: formula::Extent,
     /// The sub-networks that the memo knew.
     pub memo_hits: u64,
 }
@@ -101,12 +105,22 @@ fn run(
         return Err(limit);
     }
     let mut stats = Stats::default();
-    let value = if let Method::Factoring(strategy, memo) = method {
-        factoring::value(&problem, strategy, memo, &mut stats, budget)?
-    } else {
-        let value;
-        (value, stats.states) = enumerate::value(&problem, budget)?;
-        value
+    let value = match method {
+        Method::Factoring(strategy, memo) => {
+            factoring::value(&problem, strategy, memo, &mut stats, budget)?
+        }
+        Method::Sdp => {
+            // How far it got is of interest also if it is stopped.
+            let value = formula::value(&problem, &mut parts.stats.extent, budget)?;
+            stats.extent = parts.stats.extent;
+            stats.states = stats.extent.terms;
+            value
+        }
+        _ => {
+            let value;
+            (value, stats.states) = enumerate::value(&problem, budget)?;
+            value
+        }
     };
     Ok(Solution { bounds: value.into(), stats })
 }

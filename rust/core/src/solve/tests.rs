@@ -71,6 +71,7 @@ fn assert_every_method_agrees(problem: &Problem, memo: &Memo) {
     let want = enumerate(problem);
     assert_close(exact(problem, Method::Auto).0, want);
     assert_close(exact(problem, Method::Enumerate).0, want);
+    assert_close(exact(problem, Method::Sdp).0, want);
     assert_close(exact(problem, Method::Factoring(Strategy::MostShared, memo)).0, want);
     assert_close(exact(problem, Method::Factoring(Strategy::MultiPivot, &Memo::default())).0, want);
 }

@@ -23,6 +23,7 @@ pub struct Place {
     pub decided: usize,
     /// How many shards its level has. Each is a random sample of the level.
     pub shards: usize,
+    pub shard: usize,
     pub states: usize,
     /// The mass dropped at earlier levels.
     pub undecided: f64,
@@ -32,6 +33,8 @@ pub struct Place {
 #[derive(Clone, Copy, Default)]
 pub struct Loss {
     pub mass: f64,
+    /// The mass that it gave each light state that it kept in place of others.
+    pub grain: f64,
     /// It dropped more than it meant to, for lack of room.
     pub was_forced: bool,
 }
@@ -55,6 +58,8 @@ pub struct Outcome {
     pub fails: f64,
     pub undecided: f64,
     pub was_forced: bool,
+    /// The largest of any level.
+    pub grain: f64,
     /// The sizes of all levels together.
     pub states: u64,
     /// The states and the bytes of the largest level.
@@ -142,7 +147,7 @@ pub fn run<K: Kernel>(
             let shards = (states / STATES_PER_SHARD + 1).next_power_of_two().min(MOST_SHARDS);
             let shards = if shards < FEWEST_SHARDS { 1 } else { shards };
             let decided = steps.min(step + K::STEPS);
-            let place = Place { decided, shards, states, undecided: undecided.total() };
+            let place = Place { decided, shards, shard: 0, states, undecided: undecided.total() };
             if shards == 1 {
                 sweep.advance_whole(step, place, budget)?;
             } else {
@@ -152,6 +157,7 @@ pub fn run<K: Kernel>(
             for shard in &sweep.shards[..shards] {
                 undecided.add(shard.loss.mass);
                 outcome.was_forced |= shard.loss.was_forced;
+                outcome.grain = outcome.grain.max(shard.loss.grain);
             }
             budget.report(policy.progress(decided));
             budget.poll(states + 1)?;
@@ -215,13 +221,13 @@ impl<K: Kernel> Sweep<'_, K> {
         let tasks = self.shards[..place.shards]
             .iter_mut()
             .map(|shard| (shard, columns.iter_mut().flat_map(Iterator::next).collect::<Vec<_>>()));
-        budget.share_out(mergers, tasks, |merger, (shard, inbox), budget| {
+        budget.share_out(mergers, tasks.enumerate(), |merger, (number, (shard, inbox)), budget| {
             merger.table.prepare(place.states / place.shards, budget)?;
             for children in inbox {
                 merger.table.add(children, budget)?;
                 budget.poll(children.len())?;
             }
-            merger.finish(shard, policy, place, budget)
+            merger.finish(shard, policy, Place { shard: number, ..place }, budget)
         })
     }
 }

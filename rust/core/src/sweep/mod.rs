@@ -20,7 +20,7 @@ mod switches;
 mod thinning;
 
 use crate::budget::{Budget, Limit};
-pub use driver::{Outcome, Policy};
+pub use driver::{Loss, Outcome, Place, Policy};
 use kernel::Kernel;
 pub use plan::Plan;
 pub use recorder::{FAILS, FIRST_STATE, Recording, UNDECIDED, WORKS};

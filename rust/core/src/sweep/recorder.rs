@@ -92,7 +92,13 @@ fn sweep(
         recording.levels.push(level);
         let states = index.drain_into(&mut list, budget)?;
         std::mem::swap(&mut masses, &mut next_masses);
-        let place = Place { decided: number + 1, shards: 1, states, undecided: undecided.total() };
+        let place = Place {
+            decided: number + 1,
+            shards: 1,
+            shard: 0,
+            states,
+            undecided: undecided.total(),
+        };
         is_thinned = policy.is_due(place);
         if is_thinned {
             let loss = policy.review(place, &mut masses);

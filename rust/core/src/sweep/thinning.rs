@@ -68,7 +68,7 @@ impl Policy for Thinning {
             dropped[index % 4] += f64::from_bits(light);
             *mass = f64::from_bits(mass.to_bits() ^ light);
         }
-        Loss { mass: dropped.iter().sum(), was_forced }
+        Loss { mass: dropped.iter().sum(), was_forced, grain: 0.0 }
     }
 
     fn progress(&self, decided: usize) -> f64 {

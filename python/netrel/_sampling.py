@@ -1,0 +1,186 @@
+"""Drawing numbered chunks of samples, here or on an executor, and adding them up in one order."""
+
+from __future__ import annotations
+
+import math
+import threading
+from contextlib import closing
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from netrel import _core
+from netrel._chances import Floats
+from netrel._errors import InputError, LimitError
+from netrel._estimate import Estimate, Tally, estimate_from
+from netrel._executors import Workers, mapped
+from netrel._limits import Clock
+from netrel._network import Network
+from netrel._question import Question, wording
+
+# The columns of a chunk's row.
+SAMPLES, OBSERVATIONS, WORKS, WORKS_SPREAD, FAILS, FAILS_SPREAD, SURPRISE, WORK = range(8)
+
+# Chunks are added up in rounds of at most this many. An executor gets a round in several tasks.
+_CHUNKS_PER_ROUND = 2048
+_CHUNKS_PER_TASK = 32
+_BINOMIAL = ("crude", "reduced", "lazy", "paths")
+_FOR_ALL = "use 'auto', 'crude' or 'sweep', or any other method but 'permutation' and 'paths'"
+
+
+class Job(NamedTuple):
+    """What `simulate` was asked, and where to draw."""
+
+    network: Network
+    question: Question
+    time: float | None
+    executor: Workers | None
+    clock: Clock
+
+
+class Recipe:
+    """All that a worker needs to draw any chunk. Each process prepares its own sampler, once."""
+
+    def __init__(
+        self, network: Network, question: Question, time: float | None, method: str, seed: int
+    ) -> None:
+        self._arguments = network, question, time, method, seed
+        self._sampler: _core.Sampler | None = None
+        self._lock = threading.Lock()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Recipe, self._arguments
+
+    def sampler(self, clock: Clock) -> _core.Sampler:
+        network, question, time, method, seed = self._arguments
+        with self._lock:
+            if self._sampler is not None:
+                return self._sampler
+            with clock.limits(0, 0) as limits:
+                try:
+                    self._sampler = _core.Sampler(
+                        network._core_graph(time), question, method, seed, limits.core
+                    )
+                except _core.LimitReached as stop:
+                    raise _unfit(*stop.args[:2]) or stop from None
+            return self._sampler
+
+
+def _unfit(kind: str, size: int) -> Exception | None:
+    if kind == "plain":
+        return InputError(
+            "method='permutation' serves only two-way links that fail independently, between nodes "
+            f"that never fail; {_FOR_ALL}"
+        )
+    if kind == "paths":
+        return LimitError(
+            f"there are over {size:,} minimal paths, too many for method='paths'; {_FOR_ALL}"
+        )
+    return None
+
+
+def _draw(recipe: Recipe, task: tuple[int, list[int], Clock]) -> Floats:
+    """The rows of the chunks that were done in time."""
+    first, sizes, clock = task
+    try:
+        sampler = recipe.sampler(clock)
+        with clock.limits() as limits:
+            return sampler.run(first, sizes, limits.core)
+    except LimitError:
+        if clock.seconds_left() == 0:
+            return np.empty((0, 8))
+        raise
+
+
+class Run:
+    """The samples of one method."""
+
+    def __init__(self, job: Job, method: str, seed: int) -> None:
+        self.job, self.method = job, method
+        self._recipe = Recipe(job.network, job.question, job.time, method, seed)
+        sampler = self._recipe.sampler(job.clock)
+        self.factor, self.chunk_size = sampler.factor(), sampler.chunk_size() or 0
+        self._next_chunk = 0
+        self.total: Floats = np.zeros(8)
+        """All chunks so far, as one."""
+        self.is_out_of_time = False
+
+    @property
+    def samples(self) -> int:
+        return int(self.total[SAMPLES])
+
+    def is_exact(self) -> bool:
+        is_whole_sweep = self.method == "sweep" and self.samples > 0 and self.total[SURPRISE] == 0
+        return not self.chunk_size or bool(is_whole_sweep)
+
+    def forget(self) -> None:
+        """What is drawn next is independent of all that was."""
+        self.total = np.zeros(8)
+
+    def draw(
+        self, samples: int, shares: tuple[float, float] = (0, 0), size: int | None = None
+    ) -> None:
+        """Adds so many samples, in chunks of `size`. `shares` is the progress before and after."""
+        size = size or self.chunk_size
+        step = size * _CHUNKS_PER_ROUND
+        for done in range(0, samples, step):
+            if self.is_out_of_time:
+                return
+            whole, rest = divmod(min(step, samples - done), size)
+            sizes = [size] * whole + [rest] * (rest > 0)
+            clock = self.job.clock.part(*shares).part(
+                done / samples, min((done + step) / samples, 1)
+            )
+            rows = self._round(sizes, clock)
+            self._next_chunk += len(sizes)
+            self.is_out_of_time = len(rows) < len(sizes)
+            self.total = _added(np.vstack([self.total, rows]))
+
+    def _round(self, sizes: list[int], clock: Clock) -> Floats:
+        executor, first = self.job.executor, self._next_chunk
+        step = 1 if self.method == "sweep" else _CHUNKS_PER_TASK
+        if executor is None or len(sizes) == 1:
+            return _draw(self._recipe, (first, sizes, clock))
+        starts, found = range(0, len(sizes), step), [np.empty((0, 8))]
+        tasks = ((first + start, sizes[start : start + step], clock.remote()) for start in starts)
+        try:
+            with closing(mapped(executor, _draw, self._recipe, tasks, clock)) as results:
+                for start, rows in zip(starts, results, strict=True):
+                    found.append(rows)
+                    clock.report(min((start + step) / len(sizes), 1))
+                    if len(rows) < len(sizes[start : start + step]):
+                        break
+        except LimitError:
+            if clock.seconds_left() != 0:
+                raise
+        return np.vstack(found)
+
+    def estimate(self) -> Estimate:
+        samples, observations, works, works_spread, fails, fails_spread, surprise, _ = (
+            self.total.tolist()
+        )
+        name = "crude" if self.method == "reduced" else self.method
+        words = wording(self.job.network, self.job.question)
+        p, q = self.factor
+        if not self.chunk_size:
+            return estimate_from(None, self.factor, name, True, words)
+        # The larger value is rebuilt from the smaller, which has the more digits.
+        smaller = min(max(min(works, fails), 0.0), 1.0)
+        spread = works_spread if works < fails else fails_spread
+        works, fails = (smaller, 1 - smaller) if works < fails else (1 - smaller, smaller)
+        if self.is_exact():
+            return estimate_from(None, (p * works, q + p * fails), name, True, words)
+        stderr = math.sqrt(spread / (observations - 1) / samples) if observations > 1 else 0.5
+        counts = int(samples), int(observations)
+        tally = Tally(works, fails, stderr, *counts, surprise / samples, self.method in _BINOMIAL)
+        return estimate_from(tally, self.factor, name, not self.is_out_of_time, words)
+
+
+def _added(rows: Floats) -> Floats:
+    """Exactly rounded sums, so that the bits do not depend on the processor."""
+    total = np.array([math.fsum(column) for column in rows.T.tolist()])
+    total[SURPRISE] = rows[:, SURPRISE].max()
+    for mean, spread in ((WORKS, WORKS_SPREAD), (FAILS, FAILS_SPREAD)):
+        total[mean] = math.fsum(rows[:, SAMPLES] * rows[:, mean]) / (total[SAMPLES] or 1)
+        total[spread] += math.fsum(rows[:, SAMPLES] * (rows[:, mean] - total[mean]) ** 2)
+    return total

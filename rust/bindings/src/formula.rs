@@ -1,0 +1,109 @@
+//! Sums of disjoint products, and nested formulas.
+
+use netrel_core::{Budget, Disjointing, Extent, Limit, Nested, Products, Term};
+use numpy::PyReadwriteArray1;
+use pyo3::IntoPyObjectExt;
+use pyo3::exceptions::{PyIndexError, PyValueError};
+use pyo3::prelude::*;
+
+use crate::graph::{Graph, Question};
+use crate::limits::{Limits, reached};
+use crate::rows::{Batch, Given};
+
+enum Shape {
+    Sum(Products),
+    Nested(Nested),
+}
+
+#[pyclass(frozen, module = "netrel._core")]
+pub struct Formula(Shape);
+
+/// An operator ("0", "1", "input", "and", "or" or "choose") and its operands.
+type Operation = (&'static str, Vec<usize>);
+
+#[pymethods]
+impl Formula {
+    /// The number of products of a sum.
+    fn product_count(&self) -> Option<usize> {
+        if let Shape::Sum(products) = &self.0 { Some(products.len()) } else { None }
+    }
+
+    /// The components that are up in a product, and then each group that is not wholly up.
+    fn product(&self, index: usize) -> PyResult<Vec<Vec<u32>>> {
+        match &self.0 {
+            Shape::Sum(products) if index < products.len() => {
+                Ok(products.get(index).map(<[u32]>::to_vec).collect())
+            }
+            _ => Err(PyIndexError::new_err("no such product")),
+        }
+    }
+
+    /// The operations of a nested formula, each on earlier ones, and the place of its value.
+    fn operations(&self) -> Option<(Vec<Operation>, usize)> {
+        let Shape::Nested(nested) = &self.0 else { return None };
+        let operation = |term: &Term| match *term {
+            Term::Never => ("0", vec![]),
+            Term::Always => ("1", vec![]),
+            Term::Input(component) => ("input", vec![component]),
+            Term::And(a, b) => ("and", vec![a, b]),
+            Term::Or(a, b) => ("or", vec![a, b]),
+            Term::Choose(pivot, up, down) => ("choose", vec![pivot, up, down]),
+        };
+        Some((nested.terms.iter().map(operation).collect(), nested.root))
+    }
+
+    /// Fills `results` with the reliability of each row of so many `components`.
+    fn evaluate(
+        &self,
+        py: Python<'_>,
+        given: Given<'_>,
+        components: usize,
+        mut results: PyReadwriteArray1<'_, f64>,
+        limits: Limits,
+    ) -> PyResult<()> {
+        let results = results.as_slice_mut()?;
+        let rows = Batch::new(&given, components, 1, results.len())?;
+        let formula = match &self.0 {
+            Shape::Sum(products) => netrel_core::Formula::Sum(products),
+            Shape::Nested(nested) => netrel_core::Formula::Nested(nested),
+        };
+        limits.complete(py, |budget| formula.values(&rows, components, results, budget))
+    }
+}
+
+/// A formula for each question. Every component of `graph` must be uncertain.
+#[pyfunction]
+pub fn formulas(
+    py: Python<'_>,
+    graph: &Graph,
+    questions: Vec<Question>,
+    method: &str,
+    limits: Limits,
+) -> PyResult<Vec<Formula>> {
+    let problems =
+        questions.into_iter().map(|question| graph.ask(question)).collect::<PyResult<Vec<_>>>()?;
+    let disjointing = match method {
+        "abraham" => Some(Disjointing::Abraham),
+        "mvi" => Some(Disjointing::MultiVariable),
+        "scheinman" => Some(Disjointing::Scheinman),
+        "nested" => None,
+        _ => return Err(PyValueError::new_err("no such method")),
+    };
+    let mut extent = Extent::default();
+    let derive = |budget: &mut Budget| -> Result<Vec<Shape>, Limit> {
+        match disjointing {
+            Some(it) => Ok(Products::of_each(problems, it, &mut extent, budget)?
+                .into_iter()
+                .map(Shape::Sum)
+                .collect()),
+            None => problems
+                .into_iter()
+                .map(|it| Nested::new(it, &mut extent, budget).map(Shape::Nested))
+                .collect(),
+        }
+    };
+    match limits.run(py, derive)? {
+        Ok(shapes) => Ok(shapes.into_iter().map(Formula).collect()),
+        Err(limit) => Err(reached(limit, (extent.paths, extent.terms).into_py_any(py)?)),
+    }
+}

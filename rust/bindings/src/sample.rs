@@ -1,0 +1,88 @@
+//! Monte Carlo estimates.
+
+use netrel_core::{Chunk, Limit, Sampling, Selection, Unfit};
+use numpy::{PyArray1, PyArray2, PyArrayMethods};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::graph::{Graph, Question};
+use crate::limits::{LimitReached, Limits, reached};
+
+#[pyclass(frozen, module = "netrel._core")]
+pub struct Sampler(netrel_core::Sampler);
+
+#[pymethods]
+impl Sampler {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        graph: &Graph,
+        question: Question,
+        method: &str,
+        seed: u64,
+        limits: Limits,
+    ) -> PyResult<Self> {
+        let trials = |is_antithetic, controls| Sampling::Trials { is_antithetic, controls };
+        let method = match method {
+            "crude" => trials(false, None),
+            "antithetic" => trials(true, None),
+            "control" => trials(false, Some(Selection::All)),
+            "stepwise" => trials(false, Some(Selection::Stepwise)),
+            "antithetic+control" => trials(true, Some(Selection::All)),
+            "antithetic+stepwise" => trials(true, Some(Selection::Stepwise)),
+            "reduced" => Sampling::ReducedTrials,
+            "lazy" => Sampling::Lazy,
+            "paths" => Sampling::Paths,
+            "permutation" => Sampling::Permutation,
+            "sweep" => Sampling::Sweep,
+            _ => return Err(PyValueError::new_err("no such method")),
+        };
+        let problem = graph.ask(question)?;
+        let prepared =
+            limits.run(py, |budget| netrel_core::Sampler::new(problem, method, seed, budget))?;
+        prepared.map(Self).map_err(|unfit| match unfit {
+            Unfit::NotPlain => LimitReached::new_err(("plain", 0, py.None())),
+            Unfit::Paths(count) => LimitReached::new_err(("paths", count, py.None())),
+            Unfit::Limit(limit) => reached(limit, py.None()),
+        })
+    }
+
+    /// The `p` and `q` of what is known without sampling.
+    fn factor(&self) -> (f64, f64) {
+        (self.0.factor().p, self.0.factor().q)
+    }
+
+    /// `None` if the factor is the whole answer.
+    fn chunk_size(&self) -> Option<u64> {
+        self.0.chunk_size()
+    }
+
+    /// A row for each chunk that was done in time: the samples, the observations, the mean and the
+    /// spread of the reliability, the same of the unreliability, the surprise and the work.
+    fn run<'py>(
+        &self,
+        py: Python<'py>,
+        first: u64,
+        sizes: Vec<u64>,
+        limits: Limits,
+    ) -> PyResult<Bound<'py, PyArray2<f64>>> {
+        let (chunks, limit) = limits.run(py, |budget| self.0.run(first, &sizes, budget))?;
+        if let Some(limit) = limit.filter(|&limit| limit != Limit::Time) {
+            return Err(reached(limit, py.None()));
+        }
+        let row =
+            |&Chunk { samples, observations, sides: [works, fails], surprise, work }: &Chunk| {
+                [
+                    samples as f64,
+                    observations as f64,
+                    works.mean,
+                    works.spread,
+                    fails.mean,
+                    fails.spread,
+                    surprise,
+                    work,
+                ]
+            };
+        PyArray1::from_iter(py, chunks.iter().flat_map(row)).reshape([chunks.len(), 8])
+    }
+}

@@ -1,0 +1,108 @@
+//! A row of bits: one for each of many trials, or one for each component.
+
+use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign, BitXor, Not, Sub};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Bits<const N: usize>(pub [u64; N]);
+
+impl<const N: usize> Default for Bits<N> {
+    fn default() -> Self {
+        Self::EMPTY
+    }
+}
+
+impl<const N: usize> Bits<N> {
+    pub const EMPTY: Self = Self([0; N]);
+    pub const FULL: Self = Self([u64::MAX; N]);
+
+    #[inline(always)]
+    pub fn all(is_set: bool) -> Self {
+        Self([u64::from(is_set).wrapping_neg(); N])
+    }
+
+    pub fn of(members: impl IntoIterator<Item = usize>) -> Self {
+        let mut set = Self::EMPTY;
+        members.into_iter().for_each(|member| set.0[member / 64] |= 1 << (member % 64));
+        set
+    }
+
+    #[inline(always)]
+    pub fn is_empty(self) -> bool {
+        self.0.iter().fold(0, |any, word| any | word) == 0
+    }
+
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        self.0.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    /// Whether it has at most one member.
+    pub fn is_single(self) -> bool {
+        self.0.iter().all(|word| word & word.wrapping_sub(1) == 0)
+            && self.0.iter().filter(|&&word| word != 0).count() <= 1
+    }
+
+    pub fn meets(self, other: Self) -> bool {
+        !(self & other).is_empty()
+    }
+
+    pub fn is_within(self, other: Self) -> bool {
+        (self - other).is_empty()
+    }
+
+    pub fn members(self) -> impl Iterator<Item = usize> {
+        let (mut words, mut word) = (self.0, 0);
+        std::iter::from_fn(move || {
+            while *words.get(word)? == 0 {
+                word += 1;
+            }
+            let bit = words[word].trailing_zeros() as usize;
+            words[word] &= words[word] - 1;
+            Some(64 * word + bit)
+        })
+    }
+}
+
+macro_rules! by_word {
+    ($name:ident, $method:ident, |$a:ident, $b:ident| $word:expr) => {
+        impl<const N: usize> $name for Bits<N> {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(std::array::from_fn(|index| {
+                    let ($a, $b) = (self.0[index], other.0[index]);
+                    $word
+                }))
+            }
+        }
+    };
+}
+
+by_word!(BitAnd, bitand, |a, b| a & b);
+by_word!(BitOr, bitor, |a, b| a | b);
+by_word!(Sub, sub, |a, b| a & !b);
+by_word!(BitXor, bitxor, |a, b| a ^ b);
+
+impl<const N: usize> Not for Bits<N> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn not(self) -> Self {
+        self ^ Self::FULL
+    }
+}
+
+impl<const N: usize> BitAndAssign for Bits<N> {
+    #[inline(always)]
+    fn bitand_assign(&mut self, other: Self) {
+        *self = *self & other;
+    }
+}
+
+impl<const N: usize> BitOrAssign for Bits<N> {
+    #[inline(always)]
+    fn bitor_assign(&mut self, other: Self) {
+        *self = *self | other;
+    }
+}

@@ -1,0 +1,212 @@
+//! Minimal cuts, as the minimal sets that meet every path.
+//!
+//! The search holds some components down and some up. It finds a path that the cut has yet to meet,
+//! and tries each open component on it as the first that the cut holds, with the earlier ones up.
+//! So each cut comes once. Paths run outwards from what is surely reached, and where possible only
+//! to the far end of a link that is down, since that end must be cut off. That keeps them short.
+
+use super::view::{Layout, View};
+use super::{Search, Sets};
+use crate::Problem;
+use crate::problem::{Cause, NodeId, SignalId};
+
+struct Frame {
+    /// The open components of a path.
+    path: Vec<usize>,
+    /// How many have been tried. The last of those is down, and the others are up.
+    tried: usize,
+}
+
+pub struct Cuts {
+    layout: Layout,
+    max_size: usize,
+    /// With every open component up, and with every open component down.
+    hope: View,
+    fear: View,
+    frames: Vec<Frame>,
+    is_due: bool,
+    /// The node that each component is, if any.
+    nodes: Vec<Option<NodeId>>,
+    /// Scratch space by node.
+    marks: Vec<u64>,
+}
+
+impl Cuts {
+    pub fn new(problem: Problem, max_size: usize) -> Self {
+        let layout = Layout::new(problem);
+        let mut nodes = vec![None; layout.count];
+        for (node, component) in layout.of_node.iter().enumerate() {
+            component.inspect(|&it| nodes[it] = Some(node));
+        }
+        Self {
+            hope: View::new(&layout, true),
+            fear: View::new(&layout, false),
+            marks: vec![0; layout.problem.nodes.len()],
+            layout,
+            max_size,
+            frames: Vec::new(),
+            is_due: true,
+            nodes,
+        }
+    }
+
+    /// Looks at the components that are down now: a cut, the start of some, or neither.
+    fn examine(&mut self, found: &mut Sets) {
+        let mut down: Vec<usize> = self.frames.iter().map(|it| it.path[it.tried - 1]).collect();
+        let layout = &self.layout;
+        let Some(first) = self.hope.witness(layout) else {
+            // The last one is critical, since the network worked without it.
+            if self.hope.is_each_critical(layout, &down[..down.len().saturating_sub(1)], true) {
+                down.sort_unstable();
+                found.push(down);
+            }
+            return;
+        };
+        let centre = self.hope.queue.get(first).copied();
+        if down.len() >= self.max_size {
+            return;
+        }
+        self.fear.update(layout);
+        self.fear.spread(layout, &layout.problem.sources);
+        let is_rooted = !layout.problem.sources.is_empty();
+        if is_rooted && !self.can_be_critical(&down) {
+            return;
+        }
+        let path = match self.link_to_bypass(&down) {
+            Some([near, far]) => {
+                self.search_from(if is_rooted { None } else { Some(near) });
+                self.open_components([far].into_iter())
+            }
+            None => {
+                self.search_from(centre.filter(|_| !is_rooted));
+                let is_terminal = |&node: &NodeId| self.layout.problem.nodes[node].is_terminal();
+                let terminals = self.hope.queue.iter().copied().filter(is_terminal);
+                self.open_components(terminals.take(self.layout.wanted))
+            }
+        };
+        self.frames.push(Frame { path, tried: 0 });
+    }
+
+    /// The ends of a link that is down, if one must be cut off from the other and is not yet.
+    fn link_to_bypass(&mut self, down: &[usize]) -> Option<[NodeId; 2]> {
+        let layout = &self.layout;
+        let mut links = down.iter().filter_map(|&component| layout.problem.links.get(component));
+        if layout.problem.sources.is_empty() {
+            return links.map(|link| link.ends).find(|&[near, far]| {
+                self.hope.forget();
+                self.hope.spread(layout, &[near]);
+                self.hope.is_reached[far]
+            });
+        }
+        let is_bypassed =
+            |&[near, far]: &[NodeId; 2]| self.fear.is_reached[near] && self.hope.is_reached[far];
+        links.find_map(|link| link.arcs().find(is_bypassed))
+    }
+
+    /// Finds shortest ways from `start`, or else from what is surely reached and from the sources.
+    fn search_from(&mut self, start: Option<NodeId>) {
+        self.hope.forget();
+        let starts = self.fear.queue.iter().chain(&self.layout.problem.sources).copied();
+        let starts: Vec<NodeId> = start.into_iter().chain(starts).collect();
+        self.hope.spread(&self.layout, &starts);
+    }
+
+    /// Whether, if each link or node that is down were restored, it could bring back a terminal:
+    /// the same one, if all are needed. At most 64 of them are looked at.
+    fn can_be_critical(&mut self, down: &[usize]) -> bool {
+        let (layout, is_sure) = (&self.layout, &self.fear.is_reached);
+        let beyond = |&component: &usize| match layout.problem.links.get(component) {
+            Some(link) => link.arcs().find(|arc| is_sure[arc[0]]).map(|[_, far]| far),
+            None => self.nodes[component],
+        };
+        self.marks.fill(0);
+        let (mut pending, mut all) = (Vec::new(), 0);
+        for (bit, node) in down.iter().rev().filter_map(beyond).take(64).enumerate() {
+            all |= 1 << bit;
+            self.marks[node] |= u64::from(!is_sure[node]) << bit;
+            pending.push(node);
+        }
+        let mut visited = 0;
+        while let Some(&node) = pending.get(visited) {
+            visited += 1;
+            for next in layout.onward.of(node) {
+                let is_new = self.marks[node] & !self.marks[next.node] != 0 && !is_sure[next.node];
+                if is_new
+                    && self.hope.link_works(layout, next.link)
+                    && self.hope.node_works(layout, next.node)
+                {
+                    self.marks[next.node] |= self.marks[node];
+                    pending.push(next.node);
+                }
+            }
+        }
+        let mut marks = layout.terminals.iter().map(|&terminal| self.marks[terminal]);
+        match layout.wanted == layout.terminals.len() {
+            true => marks.any(|it| it == all),
+            false => marks.fold(0, |any, it| any | it) == all,
+        }
+    }
+
+    /// What is open on the ways that the last search found to `ends`, from the start outwards.
+    fn open_components(&self, ends: impl Iterator<Item = NodeId>) -> Vec<usize> {
+        let (layout, problem) = (&self.layout, &self.layout.problem);
+        let mut is_on_way = vec![false; problem.nodes.len()];
+        for end in ends {
+            let mut next = Some(end);
+            while let Some(node) = next.filter(|&it| !std::mem::replace(&mut is_on_way[it], true)) {
+                next = self.hope.entry[node].map(|entry| entry.node);
+            }
+        }
+        let (mut path, mut is_supported) = (Vec::new(), vec![false; problem.signals.len()]);
+        for &node in self.hope.queue.iter().filter(|&&node| is_on_way[node]) {
+            let link = self.hope.entry[node].map(|entry| entry.link);
+            path.extend(link.into_iter().chain(layout.of_node[node]));
+            let needs = link
+                .and_then(|it| problem.links[it].needs)
+                .into_iter()
+                .chain(problem.nodes[node].needs);
+            self.support(needs.collect(), &mut is_supported, &mut path);
+        }
+        path.retain(|&component| !self.fear.up[component]);
+        path
+    }
+
+    /// Adds events that can be up and that turn the `signals` on.
+    fn support(
+        &self,
+        mut signals: Vec<SignalId>,
+        is_supported: &mut [bool],
+        path: &mut Vec<usize>,
+    ) {
+        while let Some(signal) = signals.pop() {
+            if self.fear.is_on[signal] || std::mem::replace(&mut is_supported[signal], true) {
+                continue;
+            }
+            path.extend(self.layout.of_signal[signal]);
+            if let Cause::Gate { at_least, inputs } = &self.layout.problem.signals[signal].cause {
+                let sure = inputs.iter().filter(|&&input| self.fear.is_on[input]).count();
+                let open = inputs.iter().filter(|&&it| self.hope.is_on[it] && !self.fear.is_on[it]);
+                signals.extend(open.take(at_least - sure));
+            }
+        }
+    }
+}
+
+impl Search for Cuts {
+    fn advance(&mut self, found: &mut Sets) -> Option<usize> {
+        if !std::mem::take(&mut self.is_due) {
+            let frame = self.frames.last_mut()?;
+            if let Some(last) = frame.tried.checked_sub(1) {
+                (self.hope.up[frame.path[last]], self.fear.up[frame.path[last]]) = (true, true);
+            }
+            let Some(&next) = frame.path.get(frame.tried) else {
+                frame.path.iter().for_each(|&component| self.fear.up[component] = false);
+                return self.frames.pop().map(|frame| frame.path.len());
+            };
+            self.hope.up[next] = false;
+            frame.tried += 1;
+        }
+        self.examine(found);
+        Some(self.layout.size() * (4 + self.frames.len()))
+    }
+}

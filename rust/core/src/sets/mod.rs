@@ -1,0 +1,86 @@
+//! Minimal paths and minimal cuts, one at a time.
+//!
+//! A *component* here is a link, node or event that is not certain, and goes by its place among
+//! those. The problem is taken as asked, since a reduction would hide its components.
+
+mod cuts;
+mod paths;
+mod supports;
+mod view;
+
+use crate::Problem;
+use crate::budget::{Budget, Limit};
+use cuts::Cuts;
+use paths::Paths;
+
+/// A batch that holds a set ends after about this much work, so that the set is not kept waiting.
+const WORK_PER_BATCH: usize = 1 << 20;
+
+/// Sets of components, end to end.
+#[derive(Clone, Debug, Default)]
+pub struct Sets {
+    members: Vec<usize>,
+    ends: Vec<usize>,
+}
+
+impl Sets {
+    /// How many there are.
+    pub fn len(&self) -> usize {
+        self.ends.len()
+    }
+
+    /// Whether there are none.
+    pub fn is_empty(&self) -> bool {
+        self.ends.is_empty()
+    }
+
+    /// Each set's members.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &[usize]> {
+        (0..self.len()).map(|set| {
+            &self.members[set.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[set]]
+        })
+    }
+
+    fn push(&mut self, members: impl IntoIterator<Item = usize>) {
+        self.members.extend(members);
+        self.ends.push(self.members.len());
+    }
+}
+
+trait Search: Send + Sync {
+    /// Takes a step that finds at most one set, and returns its work, or `None` at the end.
+    fn advance(&mut self, found: &mut Sets) -> Option<usize>;
+}
+
+/// A search that goes on where it left off.
+pub struct Listing(Box<dyn Search>);
+
+impl Listing {
+    /// The minimal sets whose working is enough, of up to `max_size` components. A link follows
+    /// the one that leads to it.
+    pub fn paths(problem: Problem, max_size: usize) -> Self {
+        Self(Box::new(Paths::new(problem, max_size)))
+    }
+
+    /// The minimal sets whose failing is enough, of up to `max_size` components, each in order.
+    pub fn cuts(problem: Problem, max_size: usize) -> Self {
+        Self(Box::new(Cuts::new(problem, max_size)))
+    }
+
+    /// The next few sets, at most `most`. There are none only at the end.
+    pub fn next_batch(&mut self, most: usize, budget: &mut Budget) -> Result<Sets, Limit> {
+        let (mut found, mut work) = (Sets::default(), 0);
+        while found.is_empty() || found.len() < most && work < WORK_PER_BATCH {
+            let Some(step) = self.0.advance(&mut found) else { break };
+            work += step;
+            // What has been found is never lost to a limit.
+            if found.is_empty() {
+                budget.poll(step)?;
+            }
+        }
+        Ok(found)
+    }
+}
+
+#[cfg(test)]
+mod tests;

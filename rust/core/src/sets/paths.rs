@@ -1,0 +1,331 @@
+//! Minimal paths: the trees from the sources whose leaves are terminals, with what they need.
+//!
+//! A tree grows by a *branch* at a time: a simple path, sought backwards from the first terminal
+//! that the tree lacks. Where only some terminals are needed, that terminal may instead be banned.
+//! So each tree comes once. A node from which the search found nothing stays blocked until the
+//! branch gives up a node from which it did (Tarjan's rule), so that no dead end is walked twice.
+
+use rustc_hash::FxHashSet;
+
+use super::supports::Supports;
+use super::view::{Layout, View};
+use super::{Search, Sets};
+use crate::Problem;
+use crate::adjacency::Adjacency;
+use crate::problem::{LinkId, NodeId};
+
+/// A node of a branch.
+struct Visit {
+    node: NodeId,
+    /// The link towards the branch's terminal.
+    link: Option<LinkId>,
+    /// How many ways on have been tried.
+    tried: usize,
+    /// Whether any led somewhere, or was given up for its size alone.
+    was_useful: bool,
+    /// Where it stands among the blocked nodes.
+    mark: usize,
+}
+
+struct Branch {
+    /// The place of its terminal among the terminals.
+    terminal: usize,
+    visits: Vec<Visit>,
+    /// `Some` while the branch is part of the tree, with the link that joins it unless it ends at
+    /// a source.
+    joint: Option<Option<LinkId>>,
+    blocked: Vec<(NodeId, usize)>,
+    is_banned: bool,
+    /// The fewest links from the tree to each node, if sizes are limited.
+    distances: Vec<usize>,
+}
+
+pub struct Paths {
+    layout: Layout,
+    max_size: usize,
+    /// The ways into each node, those from nearer the sources first.
+    backward: Adjacency,
+    branches: Vec<Branch>,
+    in_tree: Vec<bool>,
+    is_source: Vec<bool>,
+    is_banned: Vec<bool>,
+    /// One more than the number of the branch that has each node blocked.
+    blocked_by: Vec<usize>,
+    /// The terminals and the components in the tree and in the branch being sought.
+    weight: usize,
+    size: usize,
+    /// The components of the last tree, while its events are being chosen.
+    tree: Vec<usize>,
+    supports: Supports,
+    view: View,
+    /// Where terminals are counted, sources that need events may make two trees give one set.
+    seen: Option<FxHashSet<Vec<usize>>>,
+    is_trivial: bool,
+}
+
+impl Paths {
+    pub fn new(problem: Problem, max_size: usize) -> Self {
+        let layout = Layout::new(problem);
+        let Problem { nodes, links, sources, .. } = &layout.problem;
+        let mut view = View::new(&layout, true);
+        let is_possible = view.witness(&layout).is_some();
+        let mut rank = vec![usize::MAX; nodes.len()];
+        view.queue.iter().enumerate().for_each(|(place, &node)| rank[node] = place);
+        let mut arcs: Vec<_> = (0..)
+            .zip(links)
+            .flat_map(|(id, it)| it.arcs().map(move |[u, v]| (id, [v, u])))
+            .collect();
+        // An adjacency lists each node's arcs in reverse.
+        arcs.sort_by_key(|&(_, [_, from])| std::cmp::Reverse(rank[from]));
+        let mut is_source = vec![false; nodes.len()];
+        sources.iter().for_each(|&source| is_source[source] = true);
+        let in_tree: Vec<bool> =
+            nodes.iter().zip(&is_source).map(|(it, &is)| is && it.is_perfect()).collect();
+        view.up.fill(false);
+        let mut paths = Self {
+            max_size,
+            backward: Adjacency::of_arcs(nodes.len(), arcs.into_iter()),
+            branches: Vec::new(),
+            weight: layout.terminals.iter().filter(|&&terminal| in_tree[terminal]).count(),
+            size: 0,
+            in_tree,
+            is_source,
+            is_banned: vec![false; nodes.len()],
+            blocked_by: vec![0; nodes.len()],
+            tree: Vec::new(),
+            supports: Supports::new(&layout),
+            is_trivial: view.witness(&layout).is_some(),
+            view,
+            seen: (layout.problem.at_least.is_some() && nodes.iter().any(|it| it.needs.is_some()))
+                .then(FxHashSet::default),
+            layout,
+        };
+        if is_possible && !paths.is_trivial {
+            paths.begin_branch(0);
+        }
+        paths
+    }
+
+    /// Begins a branch at the first terminal from `place` on that the tree lacks.
+    fn begin_branch(&mut self, place: usize) {
+        let terminals = &self.layout.terminals;
+        let Some(terminal) = (place..terminals.len()).find(|&it| !self.in_tree[terminals[it]])
+        else {
+            return;
+        };
+        let node = terminals[terminal];
+        let distances = if self.max_size < usize::MAX { self.distances() } else { Vec::new() };
+        self.branches.push(Branch {
+            terminal,
+            visits: Vec::new(),
+            joint: None,
+            blocked: Vec::new(),
+            is_banned: false,
+            distances,
+        });
+        self.enter(node, None);
+    }
+
+    /// Whether a branch may end at `node`. With no sources, the tree's first terminal is its root.
+    fn is_start(&self, node: NodeId) -> bool {
+        self.is_source[node] || self.layout.problem.sources.is_empty() && self.weight == 1
+    }
+
+    /// The fewest links from the tree or a source to each node that is not banned.
+    fn distances(&self) -> Vec<usize> {
+        let is_start =
+            |&node: &NodeId| (self.in_tree[node] || self.is_source[node]) && !self.is_banned[node];
+        let mut queue: Vec<NodeId> = (0..self.in_tree.len()).filter(is_start).collect();
+        let is_rootless = queue.is_empty() && self.layout.problem.sources.is_empty();
+        let mut distances = vec![if is_rootless { 0 } else { usize::MAX }; self.in_tree.len()];
+        queue.iter().for_each(|&node| distances[node] = 0);
+        let mut visited = 0;
+        while let Some(&node) = queue.get(visited) {
+            visited += 1;
+            for next in self.layout.onward.of(node) {
+                if distances[next.node] == usize::MAX && !self.is_banned[next.node] {
+                    distances[next.node] = distances[node] + 1;
+                    queue.push(next.node);
+                }
+            }
+        }
+        distances
+    }
+
+    fn cost(&self, node: NodeId, link: Option<LinkId>) -> usize {
+        usize::from(link.is_some()) + usize::from(self.layout.of_node[node].is_some())
+    }
+
+    fn enter(&mut self, node: NodeId, link: Option<LinkId>) {
+        self.weight += self.layout.problem.nodes[node].weight;
+        self.size += self.cost(node, link);
+        let (number, branch) =
+            (self.branches.len(), self.branches.last_mut().expect("a branch is open"));
+        branch.visits.push(Visit {
+            node,
+            link,
+            tried: 0,
+            was_useful: false,
+            mark: branch.blocked.len(),
+        });
+        branch.blocked.push((node, std::mem::replace(&mut self.blocked_by[node], number)));
+    }
+
+    /// Makes the last branch part of the tree, or takes it out again.
+    fn set_joint(&mut self, joint: Option<Option<LinkId>>) {
+        let branch = self.branches.last_mut().expect("a branch is open");
+        self.size -= usize::from(branch.joint.flatten().is_some());
+        self.size += usize::from(joint.flatten().is_some());
+        branch.joint = joint;
+        // The last branch of a tree is the commonest, and nothing will ask about its nodes.
+        if self.weight < self.layout.wanted {
+            branch.visits.iter().for_each(|visit| self.in_tree[visit.node] = joint.is_some());
+        }
+    }
+
+    /// Whether the tree cannot be finished within the limits, with so many `links` still to come.
+    fn is_too_large(&self, links: usize) -> bool {
+        let missing =
+            self.layout.wanted.saturating_sub(self.weight + self.layout.problem.sources.len());
+        self.weight > self.layout.wanted
+            || self.size.saturating_add(links.max(missing)) > self.max_size
+    }
+
+    /// Tries the next way on from the end of the last branch. Returns whether a tree is complete.
+    fn extend(&mut self) -> bool {
+        let number = self.branches.len();
+        let branch = &self.branches[number - 1];
+        let &Visit { node, tried, .. } = branch.visits.last().expect("the branch has a node");
+        let is_start = self.is_start(node);
+        let distance = branch.distances.get(node).copied().unwrap_or(0);
+        let is_too_large = tried == 0 && self.is_too_large(if is_start { 0 } else { distance });
+        let ways = if is_start || is_too_large { &[] } else { self.backward.of(node) };
+        let is_open =
+            |it: NodeId| self.in_tree[it] || self.blocked_by[it] != number && !self.is_banned[it];
+        let way =
+            (tried..ways.len()).find(|&index| is_open(ways[index].node)).map(|it| (it, ways[it]));
+        let visit = self.branches[number - 1].visits.last_mut().expect("the branch has a node");
+        visit.was_useful |= is_too_large;
+        let joint = match way {
+            None if is_start && tried == 0 && !is_too_large => None,
+            None => return self.retreat(),
+            Some((index, way)) => {
+                visit.tried = index;
+                if !self.in_tree[way.node] {
+                    visit.tried += 1;
+                    self.enter(way.node, Some(way.link));
+                    return false;
+                }
+                Some(way.link)
+            }
+        };
+        (visit.tried, visit.was_useful) = (visit.tried + 1, true);
+        self.set_joint(Some(joint));
+        if self.weight < self.layout.wanted {
+            self.begin_branch(self.branches[number - 1].terminal + 1);
+        }
+        self.branches.len() == number && self.weight == self.layout.wanted
+    }
+
+    fn retreat(&mut self) -> bool {
+        let branch = self.branches.last_mut().expect("a branch is open");
+        let visit = branch.visits.pop().expect("the branch has a node");
+        if visit.was_useful || branch.visits.is_empty() {
+            for (node, before) in branch.blocked.drain(visit.mark..) {
+                self.blocked_by[node] = before;
+            }
+            branch.visits.last_mut().into_iter().for_each(|it| it.was_useful = true);
+        }
+        self.weight -= self.layout.problem.nodes[visit.node].weight;
+        self.size -= self.cost(visit.node, visit.link);
+        false
+    }
+
+    /// After all branches from a terminal, goes on without it if that can do; and then goes back.
+    fn ban_or_leave(&mut self) {
+        let branch = self.branches.last_mut().expect("a branch is open");
+        let (place, terminals) = (branch.terminal, &self.layout.terminals);
+        let may_ban =
+            !std::mem::replace(&mut branch.is_banned, true) && self.layout.wanted < terminals.len();
+        self.is_banned[terminals[place]] = may_ban;
+        if !may_ban {
+            self.branches.pop();
+            return;
+        }
+        let distances = self.distances();
+        let is_left = |&&it: &&NodeId| distances[it] < usize::MAX && !self.is_banned[it];
+        if terminals.iter().filter(is_left).count() >= self.layout.wanted {
+            self.begin_branch(place + 1);
+        }
+    }
+
+    /// Notes the tree's links and nodes, each branch from its joint outwards.
+    fn collect_tree(&mut self) {
+        self.tree.clear();
+        for branch in &self.branches {
+            self.tree.extend(branch.joint.flatten());
+            for visit in branch.visits.iter().rev() {
+                self.tree.extend(self.layout.of_node[visit.node]);
+                self.tree.extend(visit.link);
+            }
+        }
+    }
+
+    fn begin_supports(&mut self) {
+        let Problem { nodes, links, .. } = &self.layout.problem;
+        let visits = self.branches.iter().flat_map(|branch| &branch.visits);
+        let of_links = self.tree.iter().filter_map(|&component| links.get(component)?.needs);
+        self.supports.begin(of_links.chain(visits.filter_map(|it| nodes[it.node].needs)).collect());
+    }
+
+    fn offer(&mut self, events: Vec<usize>, found: &mut Sets) {
+        let set = [&self.tree[..], &events].concat();
+        if let Some(seen) = &mut self.seen {
+            self.view.up.fill(false);
+            set.iter().for_each(|&component| self.view.up[component] = true);
+            let mut sorted = set.clone();
+            sorted.sort_unstable();
+            if !self.view.is_each_critical(&self.layout, &set, false) || !seen.insert(sorted) {
+                return;
+            }
+        }
+        found.push(set);
+    }
+}
+
+impl Search for Paths {
+    fn advance(&mut self, found: &mut Sets) -> Option<usize> {
+        if std::mem::take(&mut self.is_trivial) {
+            found.push([]);
+            return Some(1);
+        }
+        if !self.supports.is_done() {
+            if let Some(events) = self.supports.advance(&self.layout, self.max_size - self.size) {
+                self.offer(events, found);
+            }
+            return Some(self.layout.size() * (2 + self.tree.len()));
+        }
+        let (number, branch) = (self.branches.len(), self.branches.last()?);
+        if branch.visits.is_empty() {
+            self.ban_or_leave();
+            return Some(if self.layout.wanted < self.layout.terminals.len() {
+                self.layout.size()
+            } else {
+                1
+            });
+        }
+        if branch.joint.is_some() {
+            self.set_joint(None);
+        }
+        if self.extend() && self.size <= self.max_size {
+            self.collect_tree();
+            match self.layout.problem.signals.is_empty() {
+                true => found.push(self.tree.iter().copied()),
+                false => self.begin_supports(),
+            }
+            return Some(self.tree.len());
+        }
+        let has_measured = self.branches.len() > number && self.max_size < usize::MAX;
+        Some(if has_measured { self.layout.size() } else { 1 })
+    }
+}

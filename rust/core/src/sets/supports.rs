@@ -1,0 +1,59 @@
+//! The minimal sets of events that turn some signals on.
+
+use super::view::{Layout, View};
+use crate::problem::SignalId;
+
+pub struct Supports {
+    needs: Vec<SignalId>,
+    /// Events taken, and events ruled out.
+    pending: Vec<(Vec<usize>, Vec<usize>)>,
+    view: View,
+}
+
+impl Supports {
+    pub fn new(layout: &Layout) -> Self {
+        Self { needs: Vec::new(), pending: Vec::new(), view: View::new(layout, false) }
+    }
+
+    pub fn begin(&mut self, needs: Vec<SignalId>) {
+        self.needs = needs;
+        self.pending = vec![(Vec::new(), Vec::new())];
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.pending.is_empty()
+    }
+
+    /// Takes one step, which may give a set of at most `max_size` events.
+    pub fn advance(&mut self, layout: &Layout, max_size: usize) -> Option<Vec<usize>> {
+        let (taken, ruled_out) = self.pending.pop()?;
+        if !self.holds(layout, &ruled_out, false) {
+            return None;
+        }
+        let is_possible = self.view.is_on.clone();
+        if self.holds(layout, &taken, true) {
+            let without = |index: usize| [&taken[..index], &taken[index + 1..]].concat();
+            let is_minimal =
+                (0..taken.len()).all(|index| !self.holds(layout, &without(index), true));
+            return is_minimal.then_some(taken);
+        }
+        // A signal that is off and can be on has an input like that, down to an event.
+        let is_open = |signal: &&SignalId| is_possible[**signal] && !self.view.is_on[**signal];
+        let mut signal = *self.needs.iter().find(is_open).filter(|_| taken.len() < max_size)?;
+        while let Some(&input) = layout.problem.signals[signal].inputs().iter().find(is_open) {
+            signal = input;
+        }
+        let event = layout.of_signal[signal]?;
+        self.pending.push((taken.clone(), [&ruled_out[..], &[event]].concat()));
+        self.pending.push(([&taken[..], &[event]].concat(), ruled_out));
+        None
+    }
+
+    /// Whether the needs are met if just `events` are up, or else just they are down.
+    fn holds(&mut self, layout: &Layout, events: &[usize], are_up: bool) -> bool {
+        self.view.up.fill(!are_up);
+        events.iter().for_each(|&event| self.view.up[event] = are_up);
+        self.view.update(layout);
+        self.needs.iter().all(|&signal| self.view.is_on[signal])
+    }
+}
