@@ -15,6 +15,10 @@ from netrel._sampling import OBSERVATIONS, WORK, Job, Run
 # The sweep's error comes from so many independent runs, and its intervals need no fewer.
 _SWEEPS = 12
 _FIRST_ROOM = 128
+_MOST_ROOM = 1 << 16
+# A room is kept if its pilot, and then its full set of runs, fall short by at most these factors.
+_CLOSE_ENOUGH = 2
+_FEW_MORE_RUNS = 4
 _FIRST_SAMPLES = {"permutation": 512}
 _FIRST_TRIALS = 8192
 # An estimate of the samples needed is trusted up to this factor of those drawn so far.
@@ -38,8 +42,8 @@ def draw_count(run: Run, samples: int) -> None:
         run.draw(max(samples, _SWEEPS * room) - room, (0, 1), room)
 
 
-def draw_until(run: Run, rtol: float, room: int = _FIRST_ROOM) -> None:
-    """`room` is where the sweep starts."""
+def draw_until(run: Run, rtol: float, room: int = 0) -> None:
+    """`room` is what a pilot has found to suit the sweep, if one has."""
     if run.method == "sweep":
         _sweep_until(run, rtol, room)
         return
@@ -62,25 +66,28 @@ def _growth(run: Run, rtol: float) -> float:
 
 def _sweep_until(run: Run, rtol: float, room: int) -> None:
     """More room does more for the sweep than more runs do, so runs are added only at the end."""
+    is_promising, room = room > 0, room or _FIRST_ROOM
     while True:
-        kept = run.total
-        run.forget()
-        run.draw(2 * room, size=room)
         # Two runs tell roughly what all would give. They are left out, since they chose the room.
-        if (
-            not run.is_out_of_time and not run.is_exact() and _sweep_growth(run, rtol) <= 2
-        ) or room >= 1 << 16:
-            kept = run.total
-            run.forget()
-            run.draw(_SWEEPS * room, (0, 0.5), room)
-            if not run.is_out_of_time and (_growth(run, rtol) <= 4 or room >= 1 << 16):
-                _add_until(run, rtol, room)
-                return
-        if run.is_exact() or run.is_out_of_time:
-            if not run.is_exact() and run.total[OBSERVATIONS] < max(kept[OBSERVATIONS], 2):
-                run.total = kept
+        earlier = run.total
+        run.forget()
+        run.draw((_SWEEPS if is_promising else 2) * room, (0, 0.5 * is_promising), room)
+        if run.is_exact():
             return
-        room *= 4 if _sweep_growth(run, rtol) > 16 else 2
+        if run.is_out_of_time:
+            is_better = run.total[OBSERVATIONS] >= max(earlier[OBSERVATIONS], 2)
+            run.total = run.total if is_better else earlier
+            return
+        growth = _sweep_growth(run, rtol)
+        if is_promising and (growth <= _FEW_MORE_RUNS or room >= _MOST_ROOM):
+            _add_until(run, rtol, room)
+            return
+        is_promising = growth <= _CLOSE_ENOUGH or room >= _MOST_ROOM
+        room *= 1 if is_promising else _step(growth)
+
+
+def _step(growth: float) -> int:
+    return 4 if growth > 16 else 2
 
 
 def _sweep_growth(run: Run, rtol: float) -> float:
@@ -147,9 +154,9 @@ def _rival(crude: Run, seeds: Iterator[int], cost: float, rtol: float) -> tuple[
             cost = _crude_cost(crude, work_per_trial, _rarer(sweep), rtol)
         if max(growth, 1) * work * _SWEEPS / 2 < cost:
             best, cost = (sweep, room), max(growth, 1) * work * _SWEEPS / 2
-        if growth <= 2 or work > min(_PILOT_SHARE * cost, _MOST_PILOT_WORK):
+        if growth <= _CLOSE_ENOUGH or work > min(_PILOT_SHARE * cost, _MOST_PILOT_WORK):
             break
-        room *= 4 if growth > 16 else 2
+        room *= _step(growth)
     if sweep.is_exact():
         return sweep, room
     if cost <= _MOST_PILOT_WORK:

@@ -119,7 +119,7 @@ impl<'a, const N: usize> Structure<'a, N> {
         let mut is_backward = false;
         loop {
             let gained = cross(&self.arcs, links, &mut self.reached, is_backward);
-            let works = enough(self.wanted, self.terminals.iter().map(|&it| self.reached[it]));
+            let works = suffice(self.wanted, &self.terminals, &self.reached);
             self.work += self.arcs.len() + 1;
             budget.poll(self.arcs.len() + 1)?;
             if (gained & open).is_within(works) {
@@ -151,7 +151,13 @@ fn cross<const N: usize>(
     gained
 }
 
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn suffice<const N: usize>(wanted: usize, terminals: &[NodeId], reached: &[Bits<N>]) -> Bits<N> {
+    enough(wanted, terminals.iter().map(|&terminal| reached[terminal]))
+}
+
 /// The states in which `at_least` of `inputs` are set.
+#[inline(always)]
 fn enough<const N: usize>(
     at_least: usize,
     inputs: impl ExactSizeIterator<Item = Bits<N>>,

@@ -103,8 +103,9 @@ pub fn draw<const SIDES: usize>(
     let mut random = *stream;
     for &(component, Odds { mut zeros, mut digits, is_mostly_up }) in odds {
         let (mut rare, mut tied) = ([Block::EMPTY; SIDES], [Block::FULL; SIDES]);
-        // Nine digits leave about one trial tied, so there is no need to look before that.
-        let mut count = 9;
+        // Twelve digits leave a trial tied in one block of eight. Looking sooner saves fewer
+        // words than its unpredictable branch costs.
+        let mut count = 12;
         while digits != 0 {
             for _ in 0..count {
                 let digit = Block::all(zeros == 0 && digits >> 63 == 1);

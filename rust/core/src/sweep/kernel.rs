@@ -90,11 +90,17 @@ pub trait Table: Default + Send {
 #[inline(always)]
 pub fn hash(words: &[u64]) -> u64 {
     const GOLDEN_RATIO: u64 = 0x9E37_79B9_7F4A_7C15;
-    let stir = |bits: u64| {
-        let mixed = bits.wrapping_mul(GOLDEN_RATIO);
-        mixed ^ (mixed >> 32)
+    const ROOT_OF_TWO: u64 = 0x6A09_E667_F3BC_C909;
+    let folded = |a: u64, b: u64| {
+        let product = u128::from(a) * u128::from(b);
+        product as u64 ^ (product >> 64) as u64
     };
-    words.iter().fold(0, |bits, word| stir(bits ^ word)).wrapping_mul(GOLDEN_RATIO)
+    let (pairs, rest) = words.as_chunks();
+    let bits =
+        pairs.iter().fold(0, |bits, [a, b]| folded(bits ^ a ^ GOLDEN_RATIO, b ^ ROOT_OF_TWO));
+    rest.iter()
+        .fold(bits, |bits, word| folded(bits ^ word, GOLDEN_RATIO))
+        .wrapping_mul(GOLDEN_RATIO)
 }
 
 /// Which of `lists` a key with this hash belongs to. Tables use the bits above these.

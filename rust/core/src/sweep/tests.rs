@@ -46,7 +46,7 @@ proptest! {
         for (part, mut plan) in plans(problem, seed) {
             let want = enumerate(&part);
             // Claiming more slots than are used brings out the longer keys.
-            for width in [plan.width, [20, 30, 60, 100, 200, 1000][seed % 6]] {
+            for width in [plan.width, [20, 30, 50, 100, 200, 1000][seed % 6]] {
                 plan.width = width;
                 assert_close(value(exact(&plan, &mut Budget::default())), want);
                 assert_close(value(loosely(&plan)), want);
@@ -73,7 +73,7 @@ proptest! {
 fn every_slot_of_every_key_is_sound() {
     // A comb whose teeth all meet at a last node, so that they stay on the frontier together. Most
     // links are certain, which keeps the states few however wide the frontier is.
-    for width in [15, 16, 24, 25, 40, 41, 64, 65, 72, 73, 128, 129, 385] {
+    for width in [15, 16, 24, 25, 40, 41, 54, 55, 64, 65, 72, 73, 128, 129, 385] {
         let last = width - 1;
         let spine = (1..last).map(|node| [node - 1, node]);
         let ends: Vec<_> = spine.chain((0..last).map(|node| [node, last])).collect();

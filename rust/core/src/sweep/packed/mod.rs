@@ -30,7 +30,7 @@ pub(super) fn run<J: Job>(plan: &Plan, job: J) -> Result<Result<J::Output, Limit
             }
         )*};
     }
-    try_layouts!((1, 4, false), (2, 5, false), (4, 6, false), (8, 7, false));
+    try_layouts!((1, 4, false), (2, 5, false), (4, 6, false), (6, 7, false), (8, 7, false));
     try_layouts!((2, 4, true), (3, 5, true), (5, 6, true));
     Err(job)
 }

@@ -4,7 +4,9 @@
 //! takes a batch at a time and probes in rounds, with no such branch: a state that finds its slot
 //! taken waits for the next round. The cache misses of a round then overlap.
 
-use std::hint::select_unpredictable;
+use std::hint::{black_box, select_unpredictable};
+
+use multiversion::multiversion;
 
 use super::batch::MAX_CHILDREN;
 use crate::budget::{Budget, Limit};
@@ -85,7 +87,7 @@ impl<const N: usize> Table for Slots<N> {
             if 4 * most > 3 << self.bits {
                 self.grow(most, budget)?;
             }
-            self.insert(states);
+            insert(self, states);
         }
         Ok(())
     }
@@ -142,49 +144,52 @@ impl<const N: usize> Slots<N> {
         let mut spill = std::mem::take(&mut self.spill);
         self.drain_into(&mut spill, budget)?;
         self.prepare(expected, budget)?;
-        spill.chunks_mut(MAX_CHILDREN).for_each(|states| self.insert(states));
+        spill.chunks_mut(MAX_CHILDREN).for_each(|states| insert(self, states));
         self.spill = spill;
         Ok(())
     }
+}
 
-    fn insert(&mut self, mut waiting: &mut [State<N>]) {
-        let (shift, mask) = (u64::BITS - self.bits, (1 << self.bits) - 1);
-        let slots = &mut self.slots[..];
-        // The offsets are the triangular numbers, which reach every slot.
-        let (mut round, mut offset) = (0, 0);
-        while !waiting.is_empty() {
-            let places = &mut self.places[..waiting.len()];
-            let refused = &mut self.refused[..waiting.len()];
-            for (state, place) in waiting.iter().zip(&mut *places) {
-                *place = ((hash(&state.key) >> shift) as usize + offset) & mask;
-                prefetch(&slots[*place]);
+#[multiversion(targets("x86_64+avx512f+avx512vl+bmi2", "x86_64+avx2+bmi2"))]
+fn insert<const N: usize>(table: &mut Slots<N>, mut waiting: &mut [State<N>]) {
+    let (shift, mask) = (u64::BITS - table.bits, (1 << table.bits) - 1);
+    let slots = &mut table.slots[..];
+    for (state, place) in waiting.iter().zip(&mut table.places) {
+        *place = (hash(&state.key) >> shift) as usize;
+        prefetch(&slots[*place]);
+    }
+    // The strides add up to the triangular numbers, which reach every slot.
+    let mut stride = 0;
+    while !waiting.is_empty() {
+        let places = &mut table.places[..waiting.len()];
+        let refused = &mut table.refused[..waiting.len()];
+        let mut added = 0;
+        for ((state, &place), refused) in waiting.iter().zip(&*places).zip(&mut *refused) {
+            let mut slot = slots[place];
+            // All ones if the slot is free. The compiler turns a comparison into a branch, and for
+            // a key of several words even this, unless it is hidden.
+            let free = (slot.mass.wrapping_sub(1).cast_signed() >> 63).cast_unsigned();
+            let free = if N > 1 { black_box(free) } else { free };
+            let mut difference = 0;
+            for (word, &own) in slot.key.iter_mut().zip(&state.key) {
+                *word |= own & free;
+                difference |= *word ^ own;
             }
-            let mut added = 0;
-            for ((state, &place), refused) in waiting.iter().zip(&*places).zip(&mut *refused) {
-                let mut slot = slots[place];
-                // All ones if the slot is free. The compiler would turn a comparison into a branch.
-                let free = (slot.mass.wrapping_sub(1).cast_signed() >> 63).cast_unsigned();
-                let mut difference = 0;
-                for (word, &own) in slot.key.iter_mut().zip(&state.key) {
-                    *word |= own & free;
-                    difference |= *word ^ own;
-                }
-                *refused = difference != 0;
-                let sum = slot.mass() + state.mass();
-                slot.mass = select_unpredictable(*refused, slot.mass, sum.to_bits());
-                slots[place] = slot;
-                added += free as usize & 1;
-            }
-            self.len += added;
-            let mut count = 0;
-            for (index, &refused) in refused.iter().enumerate() {
-                waiting[count] = waiting[index];
-                count += usize::from(refused);
-            }
-            waiting = &mut waiting[..count];
-            round += 1;
-            offset += round;
+            *refused = difference != 0;
+            let sum = slot.mass() + state.mass();
+            slot.mass = select_unpredictable(*refused, slot.mass, sum.to_bits());
+            slots[place] = slot;
+            added += free as usize & 1;
         }
+        table.len += added;
+        stride += 1;
+        let mut count = 0;
+        for (index, &refused) in refused.iter().enumerate() {
+            (waiting[count], places[count]) = (waiting[index], (places[index] + stride) & mask);
+            count += usize::from(refused);
+        }
+        waiting = &mut waiting[..count];
+        places[..count].iter().for_each(|&place| prefetch(&slots[place]));
     }
 }
 
