@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 from contextlib import suppress
 
 import pytest
@@ -92,7 +93,7 @@ def test_nothing_is_passed_over_in_silence(read, content, options, message):
     [
         ("", {}, "empty"),
         ("u,v,p\n", {}, "no link under the header"),
-        ("a,b,0.9\n", {}, "no header"),
+        ("here,there,odds\na,b,0.9\n", {}, "no header .* set ends .* format='list'"),
         ("u,v,p\n\na,b,high\n", {}, "line 3: in column 'p', 'high' is not a number"),
         ("u,v,p\na,b,nan\n", {}, "'nan' is not a number"),
         ("u,v,p\na,b,99.9\n", {}, "99.9 is not a probability .* put % after it"),
@@ -120,7 +121,9 @@ def test_a_missing_file_is_named(tmp_path):
         netrel.read(tmp_path / "absent.csv")
 
 
-labels = st.text(" \n\t,;|\"'#=0aé東", min_size=1).filter(lambda text: text == text.strip())
+labels = st.text(" \n\t,;|\"'#=0aé東", min_size=1).filter(
+    lambda text: text == text.strip() and not re.match("'+=", text)
+)
 
 
 @pytest.mark.filterwarnings("ignore:.*look alike")

@@ -12,7 +12,8 @@ from netrel import reference
 from netrel._components import Event, Link, Node
 from netrel._core import __version__
 from netrel._errors import InputError, LimitError, NetrelError
-from netrel._io import example, read
+from netrel._io.reading import example, read
+from netrel._io.writing import write
 from netrel._lifetimes import Repairable
 from netrel._memo import Memo
 from netrel._needs import all_of, any_of, k_of
@@ -46,4 +47,5 @@ __all__ = [
     "reference",
     "reliability",
     "with_shared_risks",
+    "write",
 ]

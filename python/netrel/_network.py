@@ -14,8 +14,11 @@ from netrel._components import Component, Link, Node, checked_flag, describe, de
 from netrel._errors import InputError
 from netrel._extras import NO_EXTRAS, extras_of
 from netrel._hints import suggestion
+from netrel._io.frame import frame_draft
+from netrel._io.matrix import matrix_draft
 from netrel._link_probabilities import filled_in, names_and_fill
 from netrel._options import non_negative
+from netrel._positions import checked_positions
 from netrel._probability import Probability
 from netrel._rows import columns_of, is_collection, is_hashable, number_nodes
 
@@ -40,6 +43,7 @@ class Network:
         p: The chance of working, for links that have none: one value, or one for each link.
         q: The same as a chance of failing, which keeps the digits of a small value.
         sources: The supply nodes, kept as `.sources`. A question uses them only if it is told to.
+        positions: A mapping from labels to `(x, y)`, for pictures. Equality ignores it.
 
     >>> network = Network([("a", "b"), ("b", "c", 0.8)], q=1e-6)
     >>> network.links
@@ -55,6 +59,7 @@ class Network:
         "_names",
         "_nodes",
         "_numbers",
+        "_positions",
         "_probabilities",
         "_sources",
     )
@@ -69,6 +74,7 @@ class Network:
         p: Probability | Iterable[Probability | None] | None = None,
         q: float | Fraction | Iterable[float | Fraction | None] | None = None,
         sources: Iterable[Hashable] | None = (),
+        positions: Mapping[Any, Iterable[float]] | None = None,
     ) -> None:
         labels, own, self._names, directions, needs = columns_of(links)
         self._numbers, self._ends, fallible = number_nodes(nodes, labels)
@@ -85,6 +91,7 @@ class Network:
         self._sources: tuple[Hashable, ...] = ()
         if sources is not None and sources is not self._sources:
             self._sources = tuple(self._nodes[it] for it in self._numbers_of(sources, "source"))
+        self._positions = {} if positions is None else checked_positions(positions, self._numbers)
         # Each is built when it is first needed.
         self._links: tuple[Link, ...] | None = None
         self._graph: _core.Graph | None = None
@@ -106,6 +113,54 @@ class Network:
         """
         p_name, q_name, fill = names_and_fill(p, q)
         return cls(_networkx.links_of(graph, p_name, q_name), nodes=graph.nodes, **fill)
+
+    @classmethod
+    def from_pandas(
+        cls,
+        frame: Any,
+        *,
+        p: Probability | str | None = None,
+        q: float | Fraction | str | None = None,
+        directed: bool | None = None,
+        ends: tuple[Hashable, Hashable] | None = None,
+        mttf: str | None = None,
+        mttr: str | None = None,
+        percent: bool | None = None,
+        decimal: str | None = None,
+        events: Mapping[Any, Probability] | Probability | None = None,
+    ) -> Self:
+        """The network of a pandas `DataFrame` with a link a row. Labels keep their types.
+
+        The columns and the options are those of a link table in `netrel.read`.
+        """
+        columns = {"ends": ends, "mttf": mttf, "mttr": mttr, "events": events}
+        draft = frame_draft(frame, p, q, directed, percent=percent, decimal=decimal, **columns)
+        return draft.built(cls)
+
+    @classmethod
+    def from_matrix(
+        cls,
+        matrix: Any,
+        *,
+        nodes: Iterable[Hashable] | None = None,
+        directed: bool | None = None,
+        p: Probability | None = None,
+        q: float | Fraction | None = None,
+    ) -> Self:
+        """The network of a square connection matrix: nested lists, an array, or a sparse array.
+
+        Each entry that is not zero is a link from its row to its column. If all of them are 1,
+        the links take `p` or `q`; otherwise the entries are the chances of working.
+
+        Args:
+            nodes: The label of each row; by default 0, 1, ..., or a `DataFrame`'s own.
+            directed: True makes each entry a one-way link, and False each pair of mirrored
+                entries a two-way link. A symmetric matrix is two-way unless told otherwise.
+
+        >>> Network.from_matrix([[0, 0.9], [0.9, 0]], nodes=["a", "b"]).links
+        (Link('a', 'b', 0.9),)
+        """
+        return matrix_draft(matrix, nodes, directed, p, q).built(cls)
 
     def to_networkx(self) -> nx.MultiGraph[Any]:
         """A `MultiGraph` whose edges carry `p` or `q`, whichever was given, and `name`.
@@ -158,6 +213,11 @@ class Network:
         return self._sources
 
     @property
+    def positions(self) -> Mapping[Hashable, tuple[float, float]]:
+        """The `(x, y)` of each node that has one."""
+        return MappingProxyType(self._positions)
+
+    @property
     def components(self) -> tuple[Component, ...]:
         """Everything that can fail: the links, the nodes that have a probability, the events."""
         return (*self.links, *self._extras.components())
@@ -177,7 +237,7 @@ class Network:
         # Through the public constructor, so that a pickle outlives changes to the inside.
         nodes = [self._extras.nodes.get(number, it) for number, it in enumerate(self._nodes)]
         make = partial(type(self), nodes=nodes, events=dict(self.events), sources=self._sources)
-        return make, (self.links,)
+        return partial(make, positions=self._positions or None), (self.links,)
 
     def __repr__(self) -> str:
         extras = self._extras

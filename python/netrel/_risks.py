@@ -59,7 +59,9 @@ def with_shared_risks(
     links = [replace(link, needs=needs(link.needs, i)) for i, link in enumerate(network.links)]
     nodes = network._node_items()
     nodes = [replace(node, needs=needs(node.needs, i)) for i, node in enumerate(nodes, len(links))]
-    return Network(links, nodes=nodes, events=events, sources=network.sources)
+    return Network(
+        links, nodes=nodes, events=events, sources=network.sources, positions=network.positions
+    )
 
 
 class _Finder:

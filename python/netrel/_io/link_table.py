@@ -1,130 +1,139 @@
-"""Delimited text with a header and a link a row."""
+"""Rows of cells, a link to each, with a header or without."""
 
-import csv
-import io
-import re
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from itertools import islice
-from unicodedata import normalize
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any, NamedTuple
 
-from netrel._components import Link
 from netrel._errors import InputError
-from netrel._io.header import Header, header_of, is_header
-from netrel._io.numbers import probability_in
+from netrel._io.cells import CellReader, Cells, events_of, lookalikes
+from netrel._io.draft import Draft, Options, located
+from netrel._io.header import end_columns, is_header
+from netrel._io.numbers import number_in
+from netrel._rows import is_hashable
 
-_DELIMITERS = ",;\t|"
-_MOST_ROWS_TO_HEADER = 50
-_NO = {"", "0", "false", "no", "n", "none", "-"}
-_YES = {"1", "true", "yes", "y", "x"}
+MOST_ROWS_TO_HEADER = 50
+# The place of each end in `Network.nodes`, where the links alone would give another order.
+ORDER_TITLES = ["source_order", "target_order"]
+_NO_HEADER = (
+    "no header names the two ends of a link; set ends to the names of their columns, "
+    "or format='list' if every row is a link: u, v and maybe p"
+)
 
 
-def links_in(text: str, p_name: str | None, q_name: str | None, doubts: list[str]) -> list[Link]:
-    """The links of a table. What may not be as its author meant is noted in `doubts`."""
-    if not text.strip():
-        raise InputError("the file is empty")
-    delimiter = _delimiter(text)
-    try:
-        rows = list(_rows(text, delimiter))
-    except InputError:
-        # The csv module takes a space before an opening quote, but none after a closing one.
-        rows = list(_rows(re.sub(rf'" +(?=[{delimiter}\r\n]|\Z)', '"', text), delimiter))
+class Row(NamedTuple):
+    place: str
+    cells: list[str]
 
-    at = next(index for index, (_, cells) in enumerate(rows) if is_header(cells))
-    header = header_of(rows[at][1], p_name, q_name)
-    for line, cells in rows[:at]:
+
+def trimmed(cells: Iterable[str]) -> list[str]:
+    # Pasted text brings no-break spaces, and fixed-width exports pad with NUL.
+    kept = [
+        cell.replace("\xa0", " ").strip("\0").strip() if type(cell) is str else cell
+        for cell in cells
+    ]
+    while kept and not kept[-1]:
+        kept.pop()
+    return kept
+
+
+def header_position(rows: Sequence[Row], options: Options) -> int | None:
+    for position, (_, cells) in enumerate(rows[:MOST_ROWS_TO_HEADER]):
+        # A link between nodes called u and v is no header.
+        is_link = len(cells) == 3 and _is_decimal_chance(cells[2])
+        if is_header(cells, options.ends) and not is_link:
+            return position
+    return None
+
+
+def table_draft(rows: list[Row], at: int, options: Options, *, trust_point: bool = True) -> Draft:
+    """The links under the header, which is `rows[at]`."""
+    titles = rows[at].cells
+    for place, cells in rows[:at]:
         if sum(map(bool, cells)) > 1:
-            doubts.append(f"line {line} is above the header, so it is not read as a link")
-    links = []
-    for line, cells in rows[at + 1 :]:
-        if cells == header.titles:
-            doubts.append(f"line {line} repeats the header, so it is not read as a link")
-            continue
-        try:
-            links.append(_link(cells, header))
-        except InputError as error:
-            raise InputError(f"line {line}: {error}") from None
-    if not links:
-        raise InputError("there is no link under the header")
-    doubts += _lookalikes(str(label) for link in links for label in (link.u, link.v))
-    return links
-
-
-def _lookalikes(labels: Iterable[str]) -> list[str]:
-    """One node typed in two ways becomes two nodes, and changes the answer."""
-    first_spelling: dict[str, str] = {}
-    for label in dict.fromkeys(labels):
-        visible = filter(str.isprintable, "".join(normalize("NFKC", label).casefold().split()))
-        other = first_spelling.setdefault("".join(visible), label)
-        if other != label:
-            return [f"{other!a} and {label!a} look alike, but are read as two nodes"]
-    return []
-
-
-def _delimiter(text: str) -> str:
-    """The one that brings out a header soonest."""
-    header_lines: list[tuple[int, str]] = []
-    for delimiter in _DELIMITERS:
-        with suppress(InputError):
-            rows = islice(_rows(text, delimiter, strict=False), _MOST_ROWS_TO_HEADER)
-            header_lines += islice(((line, delimiter) for line, it in rows if is_header(it)), 1)
-    if not header_lines:
-        raise InputError(
-            "no header names the two ends of a link; begin the file with a line such as "
-            "source,target,p"
-        )
-    return min(header_lines)[1]
-
-
-def _rows(text: str, delimiter: str, *, strict: bool = True) -> Iterator[tuple[int, list[str]]]:
-    """The rows that are not blank, each with the line on which it begins."""
-    lines = io.StringIO(text, newline="")
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
-    line = 1
-    try:
-        for row in reader:
-            # Pasted text brings no-break spaces, and fixed-width exports pad with NUL.
-            cells = [cell.replace("\xa0", " ").strip("\0").strip() for cell in row]
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells:
-                yield line, cells
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"line {line}: a quotation mark may be out of place ({error})") from None
-
-
-def _link(cells: list[str], header: Header) -> Link:
-    titles = header.titles
-    if len(cells) > len(titles):
-        raise InputError(
-            f"{len(cells)} cells under {len(titles)} column names; "
-            "a cell that holds the delimiter, such as 0,9, needs quotes"
-        )
-    cells = cells + [""] * (len(titles) - len(cells))
-    for column in header.ends:
-        if not cells[column]:
-            raise InputError(f"no node in column {titles[column]!r}")
-    for column in header.unsupported:
-        if cells[column].casefold() not in _NO:
+            options.doubts.append(f"{place} is above the header, so it is not read as a link")
+    body = []
+    for place, cells in rows[at + 1 :]:
+        if cells == titles:
+            options.doubts.append(f"{place} repeats the header, so it is not read as a link")
+        elif len(cells) > len(titles):
             raise InputError(
-                f"column {titles[column]!r} says {cells[column]!r}, "
-                "but a link table cannot give the probability of a shared risk; "
-                "remove the column, and add the groups with netrel.with_shared_risks"
+                f"{place}: {len(cells)} cells under {len(titles)} column names; "
+                "a cell that holds the delimiter, such as 0,9, needs quotes"
             )
-    probability = None
-    if header.probability is not None and (text := cells[header.probability]):
-        title = titles[header.probability]
-        try:
-            probability = probability_in(text, header.form, in_percent="%" in title)
-        except InputError as error:
-            raise InputError(f"in column {title!r}, {error}") from None
-    name = None if header.name is None else cells[header.name] or None
-    directed = None
-    if header.directed is not None:
-        text = cells[header.directed]
-        directed = text.casefold() in _YES
-        if not directed and text.casefold() not in _NO:
-            raise InputError(f"column {titles[header.directed]!r} says {text!r}, not yes or no")
-    u, v = (cells[column] for column in header.ends)
-    return Link(u, v, probability, name=name, directed=directed)
+        else:
+            body.append(Row(place, cells))
+    if not body:
+        raise InputError("there is no link under the header")
+    return links_draft(titles, map(_filled, body), options, trust_point=trust_point)
+
+
+def list_draft(rows: list[Row], options: Options, *, is_certain: bool) -> Draft:
+    """Rows of `u v [p]`. Unless that `is_certain`, the first must not be able to be a header."""
+    if options.ends is not None and not is_certain:
+        raise InputError(f"no row has the column names {' and '.join(map(repr, options.ends))}")
+    if not rows:
+        raise InputError("there is no link in the file")
+    if not is_certain and not _begins_with_link(rows):
+        raise InputError(f"{rows[0].place}: {_NO_HEADER}")
+    options.refuse("ends p q mttf mttr", "a list without a header")
+    for place, cells in rows:
+        if len(cells) not in (2, 3) or (len(cells) == 2 and _is_decimal_chance(cells[1])):
+            raise InputError(f"{place}: without a header, a row must be u, v and maybe p: {cells}")
+    return links_draft(["u", "v", "p"], map(_filled, rows), options)
+
+
+def links_draft(
+    titles: list[str],
+    rows: Iterable[tuple[str, Cells]],
+    options: Options,
+    *,
+    trust_point: bool = True,
+) -> Draft:
+    options.refuse("label", "a link table")
+    ends = end_columns(titles, options.ends)
+    # A column of nodes has no second meaning, even if it is called "id".
+    others = ["" if column in ends and options.ends else it for column, it in enumerate(titles)]
+    reader = CellReader(others, options, trust_point=trust_point)
+    order_columns = [titles.index(title) for title in ORDER_TITLES if title in titles]
+    links, order = [], dict[Hashable, float]()
+    for place, cells in rows:
+        with located(place):
+            for column in ends:
+                if column not in cells:
+                    raise InputError(f"no node in column {titles[column]!r}")
+            u, v = (reader.value(cells, column, _label) for column in ends)
+            links.append(reader.link(u, v, cells))
+            if len(order_columns) == 2:
+                for label, column in zip((u, v), order_columns, strict=True):
+                    order.setdefault(label, _rank(cells.get(column)))
+    options.doubts += lookalikes((label for it in links for label in (it.u, it.v)), "nodes")
+    nodes = sorted(order, key=order.__getitem__)
+    return Draft(options, links, nodes, events_of([reader], options))
+
+
+def _filled(row: Row) -> tuple[str, Cells]:
+    return row.place, {column: cell for column, cell in enumerate(row.cells) if cell}
+
+
+def _label(value: Any) -> Any:
+    if not is_hashable(value):
+        raise InputError(f"{value!r} is not hashable, so it cannot be a label")
+    return value
+
+
+def _rank(cell: object) -> float:
+    text = str(cell)
+    return float(text) if text.isdecimal() else float("inf")
+
+
+def _is_decimal_chance(text: str) -> bool:
+    value = number_in(text)
+    return value is not None and 0 < value < 1
+
+
+def _begins_with_link(rows: list[Row]) -> bool:
+    """A title of a column is no number, and does not come again as a label."""
+    first = rows[0].cells
+    if len(first) == 3:
+        return number_in(first[2]) is not None
+    later = {label for _, cells in rows[1:] for label in cells[:2]}
+    return len(first) == 2 and (all(map(str.isdecimal, first)) or not later.isdisjoint(first))

@@ -1,0 +1,95 @@
+"""What a reader is asked, and what it gives back."""
+
+import warnings
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any, Self, TypeVar
+
+from netrel._components import Link, checked_flag
+from netrel._errors import InputError
+from netrel._link_probabilities import names_and_fill
+from netrel._options import check_choice
+from netrel._rows import is_collection
+
+_Built = TypeVar("_Built")
+
+
+@dataclass
+class Options:
+    """The arguments of `read`. Here `p` and `q` are names only; a value for either is in `fill`."""
+
+    p: str | None = None
+    q: str | None = None
+    fill: dict[str, Any] = field(default_factory=dict)
+    directed: bool | None = None
+    ends: tuple[str, ...] | None = None
+    mttf: str | None = None
+    mttr: str | None = None
+    percent: bool | None = None
+    decimal: str | None = None
+    events: Any = None
+    sheet: str | None = None
+    label: str | None = None
+    doubts: list[str] = field(default_factory=list)
+    """What may not be as the author of the input meant. Each becomes a warning."""
+
+    @classmethod
+    def checked(cls, p: object, q: object, **others: Any) -> Self:
+        options = cls(*names_and_fill(p, q), **others)
+        for name in ("directed", "percent"):
+            if others.get(name) is not None:
+                setattr(options, name, checked_flag(others[name], name))
+        for name in ("mttf", "mttr", "sheet", "label"):
+            if not isinstance(others.get(name), str | None):
+                raise InputError(f"{name} must be a name, not {others[name]!r}")
+        if options.decimal is not None:
+            check_choice(options.decimal, (".", ","), "decimal")
+        if (ends := options.ends) is not None:
+            options.ends = tuple(map(str, ends)) if is_collection(ends) else ()
+            if not len(options.ends) == len(set(options.ends)) == 2:
+                raise InputError(f"ends must be the names of two columns, not {ends!r}")
+        return options
+
+    def refuse(self, names: str, kind: str) -> None:
+        """An option that would change nothing must not seem to have been obeyed."""
+        for name in names.split():
+            if (value := getattr(self, name)) is not None:
+                raise InputError(f"{name}={value!r} does not apply to {kind}")
+
+
+@dataclass
+class Draft:
+    """The arguments of a network, before `p`, `q` and `directed` are applied."""
+
+    options: Options
+    links: list[Link]
+    nodes: list[Any] | None = None
+    events: dict[Hashable, Any] | None = None
+    sources: list[Hashable] = field(default_factory=list)
+    positions: dict[Hashable, Any] | None = None
+
+    def built(self, make: Callable[..., _Built], prefix: str = "") -> _Built:
+        """Warns the caller of the public function that calls this."""
+        options, links = self.options, self.links
+        doubts = list(dict.fromkeys(options.doubts))
+        if all(link.p is not None for link in links):
+            doubts += (
+                f"every link has its own probability, so {it} is unused" for it in options.fill
+            )
+        if options.directed is not None:
+            links = [replace(link, directed=options.directed) for link in links]
+        parts = {"nodes": self.nodes, "events": self.events, "positions": self.positions}
+        network = make(links, sources=self.sources, **parts, **options.fill)
+        for doubt in doubts:
+            warnings.warn(prefix + doubt, stacklevel=3)
+        return network
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Puts `place` before the message of an `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

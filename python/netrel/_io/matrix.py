@@ -1,0 +1,98 @@
+"""Connection matrices, dense or sparse."""
+
+from collections.abc import Hashable, Mapping, Set
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from netrel._components import Link, Node
+from netrel._errors import InputError
+from netrel._io.draft import Draft, Options, located
+from netrel._io.frame import is_frame
+from netrel._probability import checked, identity
+from netrel._rows import is_collection, is_hashable
+
+_Entries: TypeAlias = dict[tuple[int, int], Any]
+
+
+def matrix_draft(matrix: Any, nodes: Any, directed: object, p: object, q: object) -> Draft:
+    options = Options.checked(p, q, directed=directed)
+    options.refuse("p q", "a matrix")
+    if is_frame(matrix):
+        if list(matrix.index) != list(matrix.columns):
+            raise InputError("the rows and the columns must have the same labels in the same order")
+        nodes = matrix.index.tolist() if nodes is None else nodes
+    size, entries = _entries(matrix)
+    items = list(range(size)) if nodes is None else _node_items(nodes, size)
+    labels = [item.label if isinstance(item, Node) else item for item in items]
+    for (row, column), value in entries.items():
+        with located(f"row {row}, column {column}"):
+            entries[row, column] = _chance(value, is_diagonal=row == column)
+    # Some texts put 1 on the diagonal, for a node reaches itself.
+    entries = {at: value for at, value in sorted(entries.items()) if at[0] != at[1]}
+    if not options.directed:
+        entries = _two_way(entries, must_mirror=options.directed is None)
+    has_chances = any(value != 1 for value in entries.values())
+    links = [
+        Link(labels[row], labels[column], value if has_chances else None)
+        for (row, column), value in entries.items()
+    ]
+    return Draft(options, links, items)
+
+
+def _entries(matrix: Any) -> tuple[int, _Entries]:
+    """The number of rows, and the entries that are not zero."""
+    is_sparse = hasattr(matrix, "tocoo")
+    try:
+        array: Any = matrix.tocoo(copy=True) if is_sparse else np.asarray(np.ma.filled(matrix, 0))
+    except ValueError:
+        raise InputError("the rows of the matrix differ in length") from None
+    if len(array.shape) != 2 or array.shape[0] != array.shape[1]:
+        raise InputError(f"a connection matrix must be square, not of shape {array.shape}")
+    if is_sparse:
+        array.sum_duplicates()
+        array.eliminate_zeros()
+        rows, columns, values = array.row, array.col, array.data
+    else:
+        rows, columns = np.nonzero(array != 0)
+        values = array[rows, columns]
+    places = zip(rows.tolist(), columns.tolist(), strict=True)
+    return array.shape[0], dict(zip(places, values.tolist(), strict=True))
+
+
+def _node_items(nodes: Any, size: int) -> list[Hashable]:
+    if not is_collection(nodes) or isinstance(nodes, Mapping | Set):
+        raise InputError(f"nodes must list the labels in order, and cannot be {nodes!r}")
+    items: list[Hashable] = nodes.tolist() if hasattr(nodes, "tolist") else list(nodes)
+    labels = {it.label if isinstance(it, Node) else it for it in items if is_hashable(it)}
+    if not len(items) == len(labels) == size:
+        raise InputError(f"nodes must be {size} different labels, one for each row")
+    return items
+
+
+def _chance(value: Any, *, is_diagonal: bool) -> Any:
+    if value == 1:
+        return 1.0
+    if is_diagonal:
+        raise InputError(
+            f"the diagonal must hold 0 or 1, not {value!r}; "
+            "give a node its probability with Node(label, p) in nodes"
+        )
+    try:
+        return checked(value, "an entry")
+    except InputError as error:
+        raise InputError(f"{error}; if the entries are weights, pass matrix != 0") from None
+
+
+def _two_way(entries: _Entries, *, must_mirror: bool) -> _Entries:
+    links: _Entries = {}
+    for (row, column), value in entries.items():
+        mirror = entries.get((column, row), 0 if must_mirror else value)
+        if identity(mirror) != identity(value):
+            either = ", or directed=False if either entry makes a two-way link" * (mirror == 0)
+            raise InputError(
+                f"row {row}, column {column} holds {value!r}, but its mirror {mirror!r}; "
+                f"set directed=True for one-way links{either}"
+            )
+        links[min(row, column), max(row, column)] = value
+    return dict(sorted(links.items()))
