@@ -15,6 +15,7 @@ from netrel._io.numbers import duration_in, probability_in
 from netrel._lifetimes import Repairable
 from netrel._needs import Need, all_of
 from netrel._probability import Fails, Probability, checked
+from netrel._rows import is_hashable
 
 _NO = {"", "0", "0.0", "false", "no", "n", "none", "-"}
 _YES = {"1", "1.0", "true", "yes", "y", "x"}
@@ -28,11 +29,21 @@ class Unreadable(str):
     """Why a cell has no value. That is an error only if the cell is needed."""
 
 
+class Numeral(str):
+    """The text of a cell that holds a true number, so that its point is a decimal point."""
+
+
 def flag_in(value: object) -> bool:
     text = str(value).strip().casefold()
     if text not in _YES and text not in _NO:
         raise InputError(f"says {value!r}, not yes or no")
     return text in _YES
+
+
+def label_in(value: object) -> Hashable:
+    if not is_hashable(value):
+        raise InputError(f"{value!r:.80} is not hashable, so it cannot be a label")
+    return str(value) if isinstance(value, Numeral) else value
 
 
 def lookalikes(labels: Iterable[object], plural: str) -> list[str]:
@@ -79,7 +90,7 @@ class CellReader:
             directed = self.value(cells, header.directed, flag_in)
         name = None
         if header.name is not None and header.name in cells:
-            name = self.value(cells, header.name, lambda it: it)
+            name = self.value(cells, header.name, label_in)
         needs = self.needs(cells)
         return Link(u, v, self.probability(cells), name=name, directed=directed, needs=needs)
 
@@ -116,8 +127,8 @@ class CellReader:
                 for column, factor in header.mean_times
             )
             return Repairable(mttf, mttr)
-        for column in header.suggestive:
-            if column in cells:
+        for column in cells:
+            if column in header.suggestive:
                 self._doubts[
                     f"the {self._noun} {header.titles[column]!r} is not read; {self._advice}"
                 ] = None
@@ -125,8 +136,8 @@ class CellReader:
 
     def needs(self, cells: Cells) -> Need:
         names: dict[str, None] = {}
-        for column in self._header.groups:
-            if column in cells:
+        for column in cells:
+            if column in self._header.groups:
                 names |= dict.fromkeys(self.value(cells, column, self._group_names))
         self._groups |= names
         return all_of(*names) if len(names) > 1 else next(iter(names), None)
@@ -164,7 +175,7 @@ class CellReader:
         return checked(value, "p") if form == "p" else Fails(value)
 
     def _duration(self, value: object) -> float:
-        if isinstance(value, str):
+        if isinstance(value, str) and not isinstance(value, Numeral):
             return duration_in(value, self._options.decimal, trust_point=self._trust_point)
         return duration_in(str(value), ".", trust_point=True)
 

@@ -64,7 +64,7 @@ def _read_bare(text: str, options: Options) -> Draft:
             raise InputError(
                 f"{header.place} could be a header or a link; set ends, or format='list'"
             )
-    return table_draft(rows, 0, options, trust_point=False)
+    return table_draft(rows, 0, options)
 
 
 def _without_comments(text: str, options: Options, *, keep_header: bool) -> str:

@@ -52,8 +52,8 @@ class Header(NamedTuple):
     """None at all, or mttf and mttr."""
     name: int | None
     directed: int | None
-    groups: list[int]
-    suggestive: list[int]
+    groups: set[int]
+    suggestive: set[int]
 
 
 def plain(title: str) -> str:
@@ -127,12 +127,12 @@ def header_of(titles: list[str], options: Options, noun: str = "column") -> Head
         mean_times=mean_times,
         name=names[0] if names else None,
         directed=directed[0] if directed else None,
-        groups=[i for i, title in enumerate(titles) if _GROUP_NAME.fullmatch(plain(title))],
-        suggestive=[
+        groups={i for i, title in enumerate(titles) if _GROUP_NAME.fullmatch(plain(title))},
+        suggestive={
             column
             for column, title in enumerate(titles)
             if not used and _SUGGESTIVE.search(plain(title))
-        ],
+        },
     )
 
 

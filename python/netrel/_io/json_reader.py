@@ -63,7 +63,7 @@ class _Model:
         links = []
         for place, item in items_of(self._document, "links"):
             with located(place):
-                links.append(self._link(item))
+                links.append(self._link(item, nodes))
         with located("sources"):
             sources = [value_from_json(item) for _, item in items_of(self._document, "sources")]
         return Draft(options, links, list(nodes.values()), events or None, sources, positions)
@@ -77,9 +77,12 @@ class _Model:
                 condition = k_of(_whole(item["k"]), *inputs)
                 self._conditions.append(known.setdefault(condition, condition))
 
-    def _link(self, item: Any) -> Link:
+    def _link(self, item: Any, nodes: dict[Hashable, Node]) -> Link:
         fields_of(item, ["u", "v"], [*_CHANCE_KEYS, "name", "directed", "needs"])
         u, v, name = (value_from_json(item.get(key)) for key in ("u", "v", "name"))
+        for end in (u, v):
+            if nodes and end not in nodes:
+                raise InputError(f"{end!r} is not among the nodes")
         needs = self._need(item.get("needs"))
         return Link(u, v, self._chance(item), name=name, directed=item.get("directed"), needs=needs)
 

@@ -1,14 +1,13 @@
 """Rows of cells, a link to each, with a header or without."""
 
 from collections.abc import Hashable, Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from netrel._errors import InputError
-from netrel._io.cells import CellReader, Cells, events_of, lookalikes
+from netrel._io.cells import CellReader, Cells, events_of, label_in, lookalikes
 from netrel._io.draft import Draft, Options, located
 from netrel._io.header import end_columns, is_header
 from netrel._io.numbers import number_in
-from netrel._rows import is_hashable
 
 MOST_ROWS_TO_HEADER = 50
 # The place of each end in `Network.nodes`, where the links alone would give another order.
@@ -44,7 +43,7 @@ def header_position(rows: Sequence[Row], options: Options) -> int | None:
     return None
 
 
-def table_draft(rows: list[Row], at: int, options: Options, *, trust_point: bool = True) -> Draft:
+def table_draft(rows: list[Row], at: int, options: Options, *, trust_point: bool = False) -> Draft:
     """The links under the header, which is `rows[at]`."""
     titles = rows[at].cells
     for place, cells in rows[:at]:
@@ -100,7 +99,7 @@ def links_draft(
             for column in ends:
                 if column not in cells:
                     raise InputError(f"no node in column {titles[column]!r}")
-            u, v = (reader.value(cells, column, _label) for column in ends)
+            u, v = (reader.value(cells, column, label_in) for column in ends)
             links.append(reader.link(u, v, cells))
             if len(order_columns) == 2:
                 for label, column in zip((u, v), order_columns, strict=True):
@@ -112,12 +111,6 @@ def links_draft(
 
 def _filled(row: Row) -> tuple[str, Cells]:
     return row.place, {column: cell for column, cell in enumerate(row.cells) if cell}
-
-
-def _label(value: Any) -> Any:
-    if not is_hashable(value):
-        raise InputError(f"{value!r} is not hashable, so it cannot be a label")
-    return value
 
 
 def _rank(cell: object) -> float:
@@ -136,4 +129,5 @@ def _begins_with_link(rows: list[Row]) -> bool:
     if len(first) == 3:
         return number_in(first[2]) is not None
     later = {label for _, cells in rows[1:] for label in cells[:2]}
-    return len(first) == 2 and (all(map(str.isdecimal, first)) or not later.isdisjoint(first))
+    are_numbered = all(map(str.isdecimal, [*first, *later]))
+    return len(first) == 2 and (are_numbered or not later.isdisjoint(first))

@@ -23,8 +23,10 @@ _OTHER_COLUMNS = {
 _ISOLATED = 4
 # Version 1 of the format has plain variables where version 2 has the fields of a struct.
 _ASSIGNMENT = re.compile(
-    r"(?:^|[;,])[ \t]*+(\w++\.)?(bus|gen|branch|dcline)[ \t]*+(\([^=\n;]*+)?=(?!=)", re.MULTILINE
+    r"(?<![\w.])(\w++\.)?(bus|gen|branch|dcline)[ \t]*+"
+    r"(\((?:\[[^\[\]=\n]*+\]|[=~!<>]=|\x01\n|[^=\n;]){0,500}+)?=(?!=)"
 )
+_REPLACED_CASE = re.compile(r"^[ \t]*+mpc[ \t]*+=", re.MULTILINE)
 _LITERAL = re.compile(r"[\s\x01]*+\[([^\[\]]*+)\][ \t]*+(?:[;,\n]|\Z)")
 _CONTINUED = "\x01"
 
@@ -84,6 +86,8 @@ def _code(text: str) -> str:
 
 def _matrices(code: str, options: Options) -> dict[str, list[_Row]]:
     matches = list(_ASSIGNMENT.finditer(code))
+    if call := _REPLACED_CASE.search(code):
+        options.doubts.append(f"{line_at(code, call.start())} is code, which is never run")
     matrices = {}
     for match in [it for it in matches if it[1]] or matches:
         name, index = match[2], match[3]

@@ -9,6 +9,8 @@ from netrel._errors import InputError
 from netrel._probability import Fails
 
 _NUMBER = re.compile(r"([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d{1,3})?)\s*(%?)")
+# A typesetter's minus, and the wide signs of East Asian keyboards.
+_PLAIN_SIGNS = str.maketrans("\u2212\uff0e\uff05", "-.%")
 # Above this, rounding a value to a float would cost its complement more than three digits.
 _NEAR_ONE = Fraction(999, 1000)
 # Exact arithmetic on a number takes time in proportion to the square of its length.
@@ -19,7 +21,7 @@ _GROUPED_OR_DECIMAL = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 def number_in(text: str, *, in_percent: bool = False) -> Fraction | None:
     """The exact value of `0.9`, `0,9`, `9E-01` or `90 %`, or None if `text` is no number."""
-    match = _NUMBER.fullmatch(text.replace("\u2212", "-"))
+    match = _NUMBER.fullmatch(text.translate(_PLAIN_SIGNS))
     if match is None or len(text) > _LONGEST_NUMBER:
         return None
     value = Fraction(Decimal(match[1].replace(",", ".")))
@@ -61,4 +63,4 @@ def duration_in(text: str, decimal: str | None, *, trust_point: bool) -> float:
             plain = text.replace(mark, "")
     if "%" in plain or number_in(plain) is None:
         raise InputError(f"{text!r} is not a number")
-    return float(plain.replace(",", ".").replace("\u2212", "-"))
+    return float(plain.translate(_PLAIN_SIGNS).replace(",", "."))

@@ -9,11 +9,12 @@ from decimal import Decimal
 from typing import Any
 
 from netrel._errors import InputError
-from netrel._io.cells import Unreadable
+from netrel._io.cells import Numeral, Unreadable
 from netrel._io.draft import Draft, Options, located
-from netrel._io.header import listed
+from netrel._io.header import is_header, listed
 from netrel._io.limits import MOST_CELLS, check_size
 from netrel._io.link_table import Row, header_position, list_draft, table_draft, trimmed
+from netrel._io.numbers import number_in
 from netrel._io.xml_walk import walk
 
 _MOST_ROWS = 1 << 20
@@ -42,7 +43,14 @@ def read_workbook(data: bytes, options: Options, *, is_list: bool) -> Draft:
     with located(f"sheet {names[0]!r}"):
         if at is None:
             return list_draft(rows, options, is_certain=is_list)
+        # Titles that are merged downwards stand in each row of a tall header.
+        while at + 1 < len(rows) and _continues_header(rows[at + 1], options):
+            at += 1
         return table_draft(rows, at, options)
+
+
+def _continues_header(row: Row, options: Options) -> bool:
+    return is_header(row.cells, options.ends) and all(number_in(it) is None for it in row.cells)
 
 
 @dataclass
@@ -172,4 +180,4 @@ def _text(cell: Any) -> str:
     if value % 1 == 0 and abs(value) < 1e16:
         is_padded = set(number_format) == {"0"}
         return str(int(value)).zfill(len(number_format) if is_padded else 0)
-    return repr(value)
+    return Numeral(value)
