@@ -106,9 +106,16 @@ def test_each_row_may_give_its_probability_in_its_own_way():
 
 
 def test_mean_times_in_two_units_become_hours():
-    with pytest.warns(UserWarning, match="both are read as hours"):
+    with pytest.warns(UserWarning, match="both become hours"):
         network = read("u,v,MTTF (years),mttr_min\na,b,2,90\n")
     assert chances(network) == [Repairable(17520, 1.5)]
+
+
+def test_units_that_are_not_known_are_pointed_out():
+    table = "u,v,up (months),down (shifts)\na,b,2,1\n"
+    with pytest.warns(UserWarning, match="taken to have the same unit"):
+        network = read(table, mttf="up (months)", mttr="down (shifts)")
+    assert chances(network) == [Repairable(2, 1)]
 
 
 def test_shared_risks_become_events():

@@ -9,11 +9,11 @@ from netrel._io.cells import flag_in
 from netrel._io.draft import Draft, Options, located
 from netrel._io.graph import Edge, Vertex, graph_draft
 from netrel._io.limits import check_depth
+from netrel._io.numbers import integer_or_text
 from netrel._io.text import with_plain_line_ends
 
 _TOKEN = re.compile(r'#.*|"[^"]*"?|[\[\]]|[^\s\[\]"#]+')
 _KEY = re.compile(r"[^\W\d][\w.-]*")
-_INTEGER = re.compile(r"[+-]?[0-9]{1,100}")
 _CHARACTER = re.compile(r"&(?:#([0-9]{1,7})|#[xX]([0-9a-fA-F]{1,6})|(\w{1,32}));")
 
 
@@ -115,7 +115,7 @@ def _value(token: str, line: int) -> Any:
     if token == "[":
         return []
     if not token.startswith('"'):
-        return int(token) if _INTEGER.fullmatch(token) else token
+        return integer_or_text(token)
     if len(token) < 2 or not token.endswith('"'):
         raise InputError(f"line {line}: a quotation mark is not closed")
     return _CHARACTER.sub(_character, token[1:-1]).strip()

@@ -8,12 +8,12 @@ from netrel._io.cells import flag_in
 from netrel._io.draft import Draft, Options, located
 from netrel._io.graph import Edge, Vertex, graph_draft
 from netrel._io.limits import MOST_CELLS
+from netrel._io.numbers import integer_or_text
 from netrel._io.xml_walk import walk
 
 # The text is decoded already, and a DOCTYPE that only points to a DTD is never followed.
 _DECLARATION = re.compile(r"\A\s*+<\?xml\s[^>]*>")
 _PLAIN_DOCTYPE = re.compile(r"<!DOCTYPE\s+graphml[^<>\[]*+>")
-_INTEGER = re.compile(r"[+-]?[0-9]{1,100}")
 
 
 class _Key(NamedTuple):
@@ -22,9 +22,7 @@ class _Key(NamedTuple):
     is_integer: bool
 
     def value(self, text: str) -> int | str:
-        """Other numbers stay text, so that they keep all their digits."""
-        text = text.strip()
-        return int(text) if self.is_integer and _INTEGER.fullmatch(text) else text
+        return integer_or_text(text.strip()) if self.is_integer else text.strip()
 
 
 def read_graphml(text: str, options: Options) -> Draft:

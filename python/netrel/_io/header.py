@@ -170,13 +170,13 @@ def _mean_times(titles: list[str], options: Options, noun: str) -> list[MeanTime
         return []
     units = [_UNIT.fullmatch(titles[column].casefold()) for column in columns]
     hours = [_HOURS.get(unit[1], 0.0) if unit else 0.0 for unit in units]
-    if hours[0] == hours[1]:
-        return [MeanTime(column, 1.0) for column in columns]
-    if not all(hours):
+    if all(hours) and hours[0] != hours[1]:
+        options.doubts.append(f"{listed(titles, columns)} differ in unit, so both become hours")
+        return list(map(MeanTime, columns, hours))
+    in_brackets = {plain("".join(re.split(r"[(\[]", titles[it])[1:])) for it in columns}
+    if not all(hours) and (any(hours) or len(in_brackets) > 1):
         options.doubts.append(f"{listed(titles, columns)} are taken to have the same unit")
-        return [MeanTime(column, 1.0) for column in columns]
-    options.doubts.append(f"{listed(titles, columns)} differ in unit, so both are read as hours")
-    return list(map(MeanTime, columns, hours))
+    return [MeanTime(column, 1.0) for column in columns]
 
 
 def _end_names(titles: list[str]) -> list[tuple[str, str]]:

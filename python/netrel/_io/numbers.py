@@ -28,6 +28,11 @@ def number_in(text: str, *, in_percent: bool = False) -> Fraction | None:
     return value / 100 if in_percent or match[2] else value
 
 
+def integer_or_text(text: str) -> int | str:
+    """Other numbers stay text, so that they keep all their digits."""
+    return int(text) if re.fullmatch(r"[+-]?[0-9]{1,100}", text) else text
+
+
 def probability_in(text: str, form: Literal["p", "q"], *, in_percent: bool) -> float | Fails:
     """Reads a chance of working or of failing, and keeps the digits of its complement too."""
     value = number_in(text, in_percent=in_percent)
