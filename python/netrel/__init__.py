@@ -16,7 +16,8 @@ from netrel._errors import InputError, LimitError, NetrelError
 from netrel._estimate import Estimate
 from netrel._formula import Formula, Subformula, Term
 from netrel._importance import Importance, importance
-from netrel._io import example, read
+from netrel._io.reading import example, read
+from netrel._io.writing import write
 from netrel._lifetimes import Repairable
 from netrel._memo import Memo
 from netrel._model import Model, compile
@@ -82,4 +83,5 @@ __all__ = [
     "sdp_pairs",
     "simulate",
     "with_shared_risks",
+    "write",
 ]
