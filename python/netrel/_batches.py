@@ -84,7 +84,9 @@ def batch_of(network: Network, p: object, q: object, time: float | None) -> Batc
                 raise InputError(f"{error}, in column {column}") from None
         return _one_row(network, Chances(list(values), network._describe_component), time)
     rows = np.atleast_2d(array)
-    return Batch(*((rows, None) if form == "p" else (None, rows)), network, array.ndim == 1)
+    return Batch(
+        rows if form == "p" else None, rows if form == "q" else None, network, array.ndim == 1
+    )
 
 
 def _one_row(network: Network, chances: Chances, time: float | None) -> Batch:
@@ -94,7 +96,9 @@ def _one_row(network: Network, chances: Chances, time: float | None) -> Batch:
 
 def _array(given: Any, form: str) -> NDArray[Any]:
     if isinstance(given, np.ma.MaskedArray):
-        given = given.astype(np.float64).filled(np.nan) if np.ma.is_masked(given) else given.data
+        given = (
+            np.ma.filled(given.astype(np.float64), np.nan) if np.ma.is_masked(given) else given.data
+        )
     try:
         array = np.asarray(given)
     except ValueError:

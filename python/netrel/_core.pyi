@@ -1,8 +1,9 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, Self, TypeAlias, final
 
 from netrel._chances import Floats
 from netrel._extras import CoreExtras
+from netrel._limits import CoreLimits
 
 __all__ = [
     "Fault",
@@ -24,7 +25,6 @@ __all__ = [
 __version__: str
 
 _Question: TypeAlias = tuple[Sequence[int] | None, Sequence[int], int | None]
-_Limits: TypeAlias = tuple[float | None, int | None, int | None, Callable[[float], object] | None]
 
 class LimitReached(Exception): ...  # noqa: N818
 class Fault(Exception): ...  # noqa: N818
@@ -48,13 +48,13 @@ class Memo:
 
 @final
 class Model:
-    def __new__(cls, graph: Graph, question: _Question, limits: _Limits) -> Self: ...
+    def __new__(cls, graph: Graph, question: _Question, limits: CoreLimits) -> Self: ...
     def stats(self) -> dict[str, int]: ...
     def quick_value(self, row: object, is_q: bool, is_failing: bool) -> float | None: ...
     def evaluate(
-        self, what: str, given: Sequence[Floats | None], results: Floats, limits: _Limits
+        self, what: str, given: Sequence[Floats | None], results: Floats, limits: CoreLimits
     ) -> None: ...
-    def counts(self, limits: _Limits) -> list[tuple[int, list[int]]]: ...
+    def counts(self, limits: CoreLimits) -> list[tuple[int, list[int]]]: ...
 
 @final
 class Listing:
@@ -62,7 +62,7 @@ class Listing:
         cls, graph: Graph, question: _Question, is_cuts: bool, max_size: int | None
     ) -> Self: ...
     def next_batch(
-        self, components: tuple[Any, ...], most: int, limits: _Limits
+        self, components: tuple[Any, ...], most: int, limits: CoreLimits
     ) -> list[tuple[Any, ...]]: ...
 
 @final
@@ -71,30 +71,35 @@ class Formula:
     def product(self, index: int) -> list[list[int]]: ...
     def operations(self) -> tuple[list[tuple[str, list[int]]], int] | None: ...
     def evaluate(
-        self, given: Sequence[Floats | None], components: int, results: Floats, limits: _Limits
+        self, given: Sequence[Floats | None], components: int, results: Floats, limits: CoreLimits
     ) -> None: ...
 
 @final
 class Sampler:
     def __new__(
-        cls, graph: Graph, question: _Question, method: str, seed: int, limits: _Limits
+        cls, graph: Graph, question: _Question, method: str, seed: int, limits: CoreLimits
     ) -> Self: ...
     def factor(self) -> tuple[float, float]: ...
     def chunk_size(self) -> int | None: ...
-    def run(self, first: int, sizes: Sequence[int], limits: _Limits) -> Floats: ...
+    def run(self, first: int, sizes: Sequence[int], limits: CoreLimits) -> Floats: ...
 
 def formulas(
-    graph: Graph, questions: Sequence[_Question], method: str, limits: _Limits
+    graph: Graph, questions: Sequence[_Question], method: str, limits: CoreLimits
 ) -> list[Formula]: ...
 def importance(
-    structure: Graph, graph: Graph, question: _Question, rtol: float, limits: _Limits
+    structure: Graph, graph: Graph, question: _Question, rtol: float, limits: CoreLimits
 ) -> dict[str, Any]: ...
 def per_node(
-    graph: Graph, sources: Sequence[int], rtol: float, limits: _Limits
+    graph: Graph, sources: Sequence[int], rtol: float, limits: CoreLimits
 ) -> tuple[Floats, dict[str, int]]: ...
 def solve(
-    graph: Graph, question: _Question, method: str, rtol: float, memo: Memo | None, limits: _Limits
+    graph: Graph,
+    question: _Question,
+    method: str,
+    rtol: float,
+    memo: Memo | None,
+    limits: CoreLimits,
 ) -> tuple[float, float, float, dict[str, int]]: ...
 def reduce(
-    graph: Graph, question: _Question, limits: _Limits
+    graph: Graph, question: _Question, limits: CoreLimits
 ) -> tuple[tuple[float, float], dict[str, Any] | None, list[tuple[str, int, list[int]]]]: ...

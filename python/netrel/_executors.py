@@ -100,7 +100,7 @@ def _result(future: Any, clock: Clock) -> Any:
 class _Courier:
     """Gets the shared object to the workers."""
 
-    def __init__(self, executor: Workers, function: Callable[..., Any], shared: object) -> None:
+    def __init__(self, executor: Any, function: Callable[..., Any], shared: object) -> None:
         self._executor, self._function, self._shared = executor, function, shared
         self._token = uuid.uuid4().hex
         self._is_dask = hasattr(executor, "scheduler_info")

@@ -118,7 +118,10 @@ def importance(
     graphs = network._core_structure(), network._core_graph(time)
     with Limits(timeout, max_memory, threads, progress, "raise rtol") as limits:
         found = _core.importance(*graphs, question, rtol, limits.core)
-    result = bounded_result(*found["masses"], "sweep", found["stats"], wording(network, question))
+    works, fails, undecided = found["masses"]
+    result = bounded_result(
+        works, fails, undecided, "sweep", found["stats"], wording(network, question)
+    )
     birnbaum, if_up, structural = found["birnbaum"], found["if_up"], found["structural"]
     improvement = birnbaum * network._chances().at(time)[1]
     whole = np.full_like(birnbaum, result.unreliability)

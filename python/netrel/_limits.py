@@ -7,12 +7,16 @@ import time
 from collections.abc import Callable
 from copy import copy
 from numbers import Integral
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 from netrel import _core
 from netrel._errors import InputError, LimitError, NetrelError
 from netrel._options import non_negative
 from netrel._progress import Bar, Progress, observer_for
+
+CoreLimits: TypeAlias = tuple[
+    float | None, int | None, int | None, Callable[[float], object] | None
+]
 
 _SECONDS_BETWEEN_REPORTS = 0.05
 
@@ -39,7 +43,7 @@ class Limits:
                 raise InputError(f"threads must be a whole number from 1 up, not {threads!r}")
             threads = min(int(threads), 1024)
         self._advice, self._timeout, self._is_outermost = advice, timeout, True
-        self.core = timeout, max_memory, threads, observer_for(progress)
+        self.core: CoreLimits = timeout, max_memory, threads, observer_for(progress)
 
     def __enter__(self) -> Self:
         return self

@@ -64,32 +64,11 @@ class Model:
         """`states` counts the nodes of the diagram, which is what a row costs."""
         return self._core.stats()
 
-    def reliability(self, p: Any = None, *, q: Any = None, **options: Any) -> Any:
-        """The probability that the network works."""
-        value = None if options else self._quickly(p, q, False)
-        return self._ask("reliability", p, q, **options) if value is None else value
-
-    def unreliability(self, p: Any = None, *, q: Any = None, **options: Any) -> Any:
-        """The probability that it fails, at full relative precision."""
-        value = None if options else self._quickly(p, q, True)
-        return self._ask("unreliability", p, q, **options) if value is None else value
-
-    def gradient(self, p: Any = None, *, q: Any = None, **options: Any) -> Floats:
-        """The derivative of the reliability by each component's `p`, in the shape of the input."""
-        gradient: Floats = self._ask("gradient", p, q, **options)
-        return gradient
-
-    def _quickly(self, p: object, q: object, is_failing: bool) -> float | None:
-        if q is None:
-            return self._core.quick_value(p, False, is_failing)
-        return self._core.quick_value(q, True, is_failing) if p is None else None
-
-    def _ask(
+    def reliability(
         self,
-        what: str,
-        p: object,
-        q: object,
+        p: Any = None,
         *,
+        q: Any = None,
         time: float | None = None,
         executor: Workers | None = None,
         timeout: float | None = None,
@@ -97,10 +76,58 @@ class Model:
         threads: int | None = None,
         progress: Progress = None,
     ) -> Any:
-        check_executor(executor)
-        batch = batch_of(self._network, p, q, time)
+        """The probability that the network works."""
+        if time is executor is timeout is max_memory is threads is progress is None:
+            value = self._quickly(p, q, False)
+            if value is not None:
+                return value
         with Clock(timeout, max_memory, threads, progress) as clock:
-            results = self._evaluate(what, batch, clock, executor)
+            return self._ask("reliability", batch_of(self._network, p, q, time), clock, executor)
+
+    def unreliability(
+        self,
+        p: Any = None,
+        *,
+        q: Any = None,
+        time: float | None = None,
+        executor: Workers | None = None,
+        timeout: float | None = None,
+        max_memory: int | None = None,
+        threads: int | None = None,
+        progress: Progress = None,
+    ) -> Any:
+        """The probability that it fails, at full relative precision."""
+        if time is executor is timeout is max_memory is threads is progress is None:
+            value = self._quickly(p, q, True)
+            if value is not None:
+                return value
+        with Clock(timeout, max_memory, threads, progress) as clock:
+            return self._ask("unreliability", batch_of(self._network, p, q, time), clock, executor)
+
+    def gradient(
+        self,
+        p: Any = None,
+        *,
+        q: Any = None,
+        time: float | None = None,
+        executor: Workers | None = None,
+        timeout: float | None = None,
+        max_memory: int | None = None,
+        threads: int | None = None,
+        progress: Progress = None,
+    ) -> Any:
+        """The derivative of the reliability by each component's `p`, in the shape of the input."""
+        with Clock(timeout, max_memory, threads, progress) as clock:
+            return self._ask("gradient", batch_of(self._network, p, q, time), clock, executor)
+
+    def _quickly(self, p: object, q: object, is_failing: bool) -> float | None:
+        if q is None:
+            return self._core.quick_value(p, False, is_failing)
+        return self._core.quick_value(q, True, is_failing) if p is None else None
+
+    def _ask(self, what: str, batch: Batch, clock: Clock, executor: Workers | None) -> Any:
+        check_executor(executor)
+        results = self._evaluate(what, batch, clock, executor)
         if not batch.is_single:
             return results
         return results[0] if what == "gradient" else float(results[0])

@@ -29,7 +29,20 @@ class Condition:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Condition):
             return NotImplemented
-        return (self._hash, self._k, self._inputs) == (other._hash, other._k, other._inputs)
+        # Without recursion, and each pair once, for the same reason as the hash.
+        pending: list[tuple[object, object]] = [(self, other)]
+        compared = set()
+        while pending:
+            a, b = pending.pop()
+            if not (isinstance(a, Condition) and isinstance(b, Condition)):
+                if a != b:
+                    return False
+            elif a is not b and (id(a), id(b)) not in compared:
+                if (a._hash, a._k, len(a._inputs)) != (b._hash, b._k, len(b._inputs)):
+                    return False
+                compared.add((id(a), id(b)))
+                pending += zip(a._inputs, b._inputs, strict=True)
+        return True
 
     def __hash__(self) -> int:
         return self._hash

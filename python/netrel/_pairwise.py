@@ -16,7 +16,7 @@ from netrel._options import non_negative
 from netrel._per_node import middles, supplied, value_columns, worst_first
 from netrel._question import Question, numbered_pairs, wording
 from netrel._result import Result, bounded_result
-from netrel._table import Table, Tabular, label_index, pandas
+from netrel._table import Table, Tabular, data_frame, label_index
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -79,14 +79,12 @@ class PairResults(Tabular, Mapping[Pair, Result[float]]):
 
     def to_pandas(self) -> pd.DataFrame:
         """The matrix of reliabilities for all pairs, or else a row for each pair given."""
-        frame: pd.DataFrame
         if self._rows is None:
-            index, columns = (label_index(self._network.nodes, it) for it in ("from", "to"))
-            frame = pandas().DataFrame(self.to_numpy(), index=index, columns=columns)
-        else:
-            ends = {"from": [u for u, _ in self], "to": [v for _, v in self]}
-            frame = pandas().DataFrame(ends | value_columns(self._masses))
-        return frame
+            frame = data_frame(self.to_numpy(), self._network.nodes, "from")
+            frame.columns = label_index(self._network.nodes, "to")
+            return frame
+        ends = {"from": [u for u, _ in self], "to": [v for _, v in self]}
+        return data_frame(ends | value_columns(self._masses), range(len(self)), "pair")
 
     def _table(self) -> Table:
         nodes, (first, second) = self._network.nodes, self._ends()

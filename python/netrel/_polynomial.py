@@ -69,7 +69,7 @@ class Polynomial(Tabular):
         if is_collection(given):
             array = np.asarray(given)
             pairs = ((it, None) if q is None else (None, it) for it in array.ravel().tolist())
-            return np.array([self._evaluate(*it, failing) for it in pairs]).reshape(array.shape)
+            return np.array([self._evaluate(p, q, failing) for p, q in pairs]).reshape(array.shape)
         value = Fails(q) if p is None else p if isinstance(p, Fails) else checked_number(p, "p")
         up, down = fraction_pair(value)
         total, power = 0, 1

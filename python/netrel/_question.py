@@ -60,7 +60,7 @@ def numbered_pairs(network: Network, pairs: Iterable[Any]) -> list[tuple[int, in
     """Each once, in order."""
     if not is_collection(pairs):
         raise InputError(f"pairs must be a collection of (u, v) items, not {pairs!r}")
-    numbered = {}
+    numbered: dict[tuple[int, int], None] = {}
     for pair in pairs:
         is_ordered = is_collection(pair) and not (network._extras.one_way and isinstance(pair, Set))
         labels = list(pair) if is_ordered else []

@@ -110,7 +110,9 @@ def _batches(
                     raise _core.LimitReached("time", 0)
                 batch = listing.next_batch(components, most, (seconds, memory, threads, observer))
             except _core.LimitReached as stop:
-                raise limits.error(*stop.args[:2], f"{count:,} sets were listed") from None
+                raise limits.error(
+                    stop.args[0], stop.args[1], f"{count:,} sets were listed"
+                ) from None
             if not batch:
                 return
             seconds = None if seconds is None else seconds - (time.monotonic() - start)

@@ -26,7 +26,8 @@ def integral(survival: Callable[[Floats], Floats]) -> float:
         return survival(times.ravel()).reshape(times.shape) * times
 
     def rule(starts: Floats, width: float) -> Floats:
-        return density(starts[:, None] + width * _NODES) @ _WEIGHTS * width
+        sums: Floats = (density(starts[:, None] + width * _NODES) * _WEIGHTS).sum(axis=1)
+        return sums * width
 
     at_edges = density(_EDGES)
     width = float(_EDGES[1] - _EDGES[0])

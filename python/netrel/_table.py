@@ -99,7 +99,8 @@ def told_apart(names: Iterable[str]) -> list[str]:
 
 def data_frame(columns: Any, labels: Sequence[object], name: str) -> pd.DataFrame:
     """Tuples among the labels stay single labels."""
-    return pandas().DataFrame(columns, index=label_index(labels, name))
+    frame: pd.DataFrame = pandas().DataFrame(columns, index=label_index(labels, name))
+    return frame
 
 
 def label_index(labels: Sequence[object], name: str) -> pd.Index[Any]:

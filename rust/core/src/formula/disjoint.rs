@@ -76,7 +76,7 @@ impl<const N: usize> Splitter<N> {
             };
             for component in (self.sets[index] - up).members().map(|it| Bits::of([it])) {
                 self.cases.push(Case { up, down: down | component, first: index + 1, groups });
-                up = up | component;
+                up |= component;
             }
         }
         Ok(())
@@ -103,7 +103,7 @@ impl<const N: usize> Splitter<N> {
             }
             let alone = self.spare.iter().filter(|set| !set.meets(twice));
             for &set in alone.chain(Some(&group).filter(|it| !it.is_empty())) {
-                if set.is_single() { down = down | set } else { self.groups.push(set) }
+                if set.is_single() { down |= set } else { self.groups.push(set) }
             }
             self.spare.retain(|set| set.meets(twice));
             budget.poll(self.spare.len() + 1)?;
