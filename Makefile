@@ -3,6 +3,7 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+BENCHMARKS ?= exact growth features analyses structure sampling
 
 export VIRTUAL_ENV := $(CURDIR)/$(VENV)
 export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
@@ -43,7 +44,7 @@ format: $(VENV)/lint.installed
 	cargo fmt --all
 
 bench: build $(VENV)/bench.installed
-	$(BIN)/python benchmarks/compare.py
+	for name in $(BENCHMARKS); do $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 build: $(VENV)/build.installed
 	$(BIN)/maturin develop --release --locked

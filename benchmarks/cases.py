@@ -27,13 +27,30 @@ class Case(NamedTuple):
     terminals: list[int]
 
 
+def graph_of(name: str) -> nx.Graph:
+    """With the nodes numbered from 1. The name is topohub's, or like "grid/8x8"."""
+    family, _, size = name.partition("/")
+    if family == "grid":
+        labelled = nx.grid_2d_graph(*map(int, size.split("x")))
+    elif family == "complete":
+        labelled = nx.complete_graph(int(size))
+    else:
+        labelled = nx.node_link_graph(topohub.get(name), edges="edges")
+    return nx.convert_node_labels_to_integers(labelled, first_label=1)
+
+
+def case_of(name: str, which: str) -> Case:
+    """The terminals are "all" the nodes, or "two" that are about the most links apart."""
+    graph = graph_of(name)
+    terminals = list(graph)
+    if which == "two":
+        terminals = [1]
+        for _ in range(2):
+            distances = nx.shortest_path_length(graph, terminals[-1])
+            terminals = [terminals[-1], max(distances, key=distances.get)]
+    return Case(f"{name}, {which}", list(graph.edges), terminals)
+
+
 def cases() -> Iterator[Case]:
-    """For each network, its two ends (the nodes the most links apart) and then all its nodes."""
-    graphs = {name: nx.node_link_graph(topohub.get(name), edges="edges") for name in TOPOLOGIES}
-    graphs |= {f"grid/{side}x{side}": nx.grid_2d_graph(side, side) for side in GRID_SIDES}
-    for name, labelled in graphs.items():
-        graph = nx.convert_node_labels_to_integers(labelled, first_label=1)
-        start = nx.periphery(graph)[0]
-        distances = nx.shortest_path_length(graph, start)
-        yield Case(f"{name}, two", list(graph.edges), [start, max(distances, key=distances.get)])
-        yield Case(f"{name}, all", list(graph.edges), list(graph))
+    names = TOPOLOGIES + [f"grid/{side}x{side}" for side in GRID_SIDES]
+    return (case_of(name, which) for name in names for which in ("two", "all"))

@@ -1,35 +1,77 @@
-"""Prints how time and memory grow with a network's width, on square grids with all terminals."""
+"""How time and memory grow with a network's width and length, and what bounds reach.
 
-import multiprocessing
-import resource
-import sys
-import time
+Times are also given in yards: Graphillion's time, in this run, for all terminals of a 12x12 grid.
+"""
 
-import networkx as nx
+import os
+from collections.abc import Mapping
+from functools import partial
 
 import netrel
+from cases import case_of
+from exact import promising_orders, time_setting
+from timing import best_time, header, in_own_process, peak_mebibytes, row
 
-SIDES = range(10, 16)
+WIDE = [f"grid/{side}x{side}" for side in range(10, 16)] + ["complete/18", "complete/20"]
+LONG = [f"grid/{length}x4" for length in (1000, 10_000, 100_000)]
+LARGE = [
+    ("backbone/world", "two", 1e-3, 1e-9),
+    ("backbone/world", "all", 1e-3, 1e-9),
+    ("backbone/europe", "two", 1e-2, 1e-9),
+    ("gabriel/500/1", "two", 0.1, 1e-4),
+    ("grid/20x20", "all", 0.1, 1e-3),
+    ("grid/50x50", "two", 1e-6, 1e-9),
+    ("grid/110x110", "all", 1e-6, 1e-3),
+]
 
 
-def measure(side: int) -> str:
-    network = netrel.Network.from_networkx(nx.grid_2d_graph(side, side), p=0.9)
-    start = time.perf_counter()
-    stats = netrel.reliability(network, rtol=0).stats
-    seconds = time.perf_counter() - start
-    # macOS counts in bytes, Linux in KiB.
-    shift = 20 if sys.platform == "darwin" else 10
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> shift
-    return f"| {side}x{side} | {stats['width']} | {stats['states']:,} | {seconds:.3f} | {peak:,} |"
+def measure(
+    name: str, which: str, q: float, rtol: float, threads: int | None
+) -> tuple[float, Mapping[str, int], int]:
+    _, links, terminals = case_of(name, which)
+    ask = partial(
+        netrel.reliability, terminals=terminals, rtol=rtol, threads=threads, progress=False
+    )
+    seconds, result = best_time(lambda: ask(netrel.Network(links, q=q)), enough=2)
+    return seconds, result.stats, peak_mebibytes()
 
 
 def main() -> None:
-    print("| grid | width | states | seconds | peak of the process (MiB) |")
-    print("|---|--:|--:|--:|--:|")
-    # A process for each grid, so that each has a peak of its own.
-    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-        for row in pool.imap(measure, SIDES):
-            print(row, flush=True)
+    yardstick = case_of("grid/12x12", "all")
+    yard = time_setting(yardstick, promising_orders(yardstick)[0], os.cpu_count() or 1).seconds
+    print(f"A yard is {yard:.2f} s.")
+
+    header(
+        "all terminals, exact",
+        "width",
+        "states",
+        "seconds",
+        "yards",
+        "ns a transition",
+        "gain of all cores",
+        "peak (MiB)",
+    )
+    for name in WIDE + LONG:
+        q = 1e-3 if name in LONG else 0.1
+        seconds, stats, peak = in_own_process(measure, name, "all", q, 0, None)
+        alone = in_own_process(measure, name, "all", q, 0, 1)[0]
+        # A state goes through two links before it is merged, which is six transitions.
+        pace = "" if stats["subsets"] else alone / stats["states"] / 6 * 1e9
+        row(
+            name,
+            stats["width"],
+            stats["subsets"] or stats["states"],
+            seconds,
+            seconds / yard,
+            pace,
+            alone / seconds,
+            peak,
+        )
+
+    header("network, terminals", "q", "rtol", "width", "seconds", "yards", "peak (MiB)")
+    for name, which, q, rtol in LARGE:
+        seconds, stats, peak = in_own_process(measure, name, which, q, rtol, None)
+        row(f"{name}, {which}", q, rtol, stats["width"], seconds, seconds / yard, peak)
 
 
 if __name__ == "__main__":

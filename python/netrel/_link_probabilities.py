@@ -60,6 +60,8 @@ def _column(
         return LinkProbabilities([None] * link_count, "mixed")
     if hasattr(given, "tolist"):
         given = given.tolist()
+    if type(given) is list and len(given) == link_count and _are_plain(given):
+        return LinkProbabilities(given.copy(), form)
     if type(given) is float or not is_collection(given):
         value = checked(given, "p") if form == "p" else checked_number(given, "q")
         if type(value) is float:
@@ -71,7 +73,7 @@ def _column(
     values = list(given)
     if len(values) != link_count:
         raise InputError(f"{form} has {len(values)} values, but there are {link_count} links")
-    if all(type(value) is float and 0.0 <= value <= 1.0 for value in values):
+    if _are_plain(values):
         return LinkProbabilities(values, form)
     for position, value in enumerate(values):
         try:
@@ -79,6 +81,14 @@ def _column(
         except InputError as error:
             raise InputError(f"{describe(position)}: {error}") from None
     return LinkProbabilities(values, "mixed")
+
+
+def _are_plain(values: list[Any]) -> bool:
+    # A loop is quicker to start than a generator, which shows on small networks.
+    for value in values:  # noqa: SIM110
+        if type(value) is not float or not 0.0 <= value <= 1.0:
+            return False
+    return True
 
 
 def _one(value: Any, form: Literal["p", "q"]) -> Probability:

@@ -92,6 +92,10 @@ def _checked_count(at_least: object, terminals: int) -> int:
 def wording(network: Network, question: Question) -> str:
     """When the network works."""
     terminals, sources, at_least = question
+    if terminals is not None and len(terminals) == 2 and not sources and at_least is None:
+        # The commonest question, and the one that is asked millions of times.
+        nodes = network.nodes
+        return f"{nodes[terminals[0]]!r} and {nodes[terminals[1]]!r} are connected"
     if sources and terminals is not None and len(terminals) > 1 and at_least is None:
         # That the only source is up goes without saying.
         terminals = [node for node in terminals if [node] != sources]

@@ -13,6 +13,8 @@ from netrel._errors import InputError
 from netrel._needs import Need
 from netrel._probability import Probability
 
+_PLAIN_LABELS = {int, str, tuple}
+
 
 class Columns(NamedTuple):
     ends: list[Hashable]
@@ -121,7 +123,7 @@ def number_nodes(
         at = next(i for i, label in enumerate(ends) if not is_hashable(label))
         raise InputError(f"{_link_with_end(at, ends)}: labels must be hashable") from None
     numbers.default_factory = None
-    for label in numbers:
+    for label in () if set(map(type, numbers)) <= _PLAIN_LABELS else numbers:
         # No NaN equals another, so each would silently become a node of its own.
         if isinstance(label, float) and label != label:
             places = (_link_with_end(i, ends) for i, x in enumerate(ends) if x is label)

@@ -27,10 +27,11 @@ pub fn per_node(
 ) -> Result<(Vec<Bounds>, Stats), Limit> {
     let root = problem.nodes.len();
     let sources = std::mem::replace(&mut problem.sources, vec![root]);
-    let own = |&source: &usize| {
-        problem.nodes[source].needs.is_none().then(|| (source, problem.nodes[source].probability))
-    };
-    let simple_sources: Vec<_> = sources.iter().filter_map(own).collect();
+    // A source that needs no event is supplied just when it is up, whatever the sweep drops.
+    let mut own = vec![None; root];
+    for &source in sources.iter().filter(|&&source| problem.nodes[source].needs.is_none()) {
+        own[source] = Some(Bounds::from(problem.nodes[source].probability));
+    }
     problem.nodes.push(Node::new(root));
     problem.links.extend(sources.iter().map(|&it| Link::new([root, it], Probability::ALWAYS)));
     problem.at_least = None;
@@ -44,12 +45,8 @@ pub fn per_node(
         let inside = within(block, way_in, rtol, &mut stats, budget)?;
         for (_, (node, it)) in block.nodes.iter().zip(inside).enumerate().filter(|it| it.0 != entry)
         {
-            bounds[node.origin] = way_in.and(it);
+            bounds[node.origin] = own[node.origin].unwrap_or(way_in.and(it));
         }
-        simple_sources
-            .iter()
-            .filter(|_| block.nodes[entry].origin == root)
-            .for_each(|&(source, chance)| bounds[source] = chance.into());
     }
     bounds.pop();
     Ok((bounds, stats))

@@ -5,16 +5,11 @@ Graphillion's best built-in order, start node and thread count are found off the
 """
 
 import argparse
-import math
-import multiprocessing
 import os
 import random
 import statistics
-import sys
-import time
 from collections import Counter
-from collections.abc import Callable
-from contextlib import suppress
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
@@ -22,6 +17,7 @@ from graphillion import GraphSet
 
 import netrel
 from cases import Case, cases
+from timing import best_time, header, in_own_process, insist_on_agreement, row
 
 P = 0.9
 TRAVERSALS = ["greedy", "bfs", "dfs", "as-is"]
@@ -40,21 +36,10 @@ class Timing(NamedTuple):
     setting: str = ""
 
 
-def best_time(run: Callable[[], float]) -> Timing:
-    """The shortest of up to 20 runs, or of as many as start within half a second."""
-    times: list[float] = []
-    while len(times) < 20 and sum(times) < 0.5:
-        start = time.perf_counter()
-        reliability = run()
-        times.append(time.perf_counter() - start)
-    return Timing(min(times), reliability)
-
-
 def time_netrel(case: Case) -> Timing:
     links = random.Random(0).sample(case.links, len(case.links))
-    return best_time(
-        lambda: float(netrel.reliability(netrel.Network(links, p=P), case.terminals, rtol=0))
-    )
+    ask = partial(netrel.reliability, terminals=case.terminals, rtol=0)
+    return Timing(*best_time(lambda: float(ask(netrel.Network(links, p=P)))))
 
 
 def time_setting(case: Case, order: Order, threads: int) -> Timing:
@@ -63,7 +48,7 @@ def time_setting(case: Case, order: Order, threads: int) -> Timing:
         return GraphSet.reliability(dict.fromkeys(case.links, P), case.terminals)
 
     GraphSet.omp_set_num_threads(threads)
-    return best_time(run)._replace(setting=f"{order.traversal}, {threads}")
+    return Timing(*best_time(run), f"{order.traversal}, {threads}")
 
 
 def promising_orders(case: Case) -> list[Order]:
@@ -84,40 +69,29 @@ def promising_orders(case: Case) -> list[Order]:
 
 def time_graphillion(case: Case, patience: float) -> Timing | None:
     """Each setting runs in a process of its own, because a call cannot be interrupted."""
-    timings = []
-    for order, threads in product(promising_orders(case), {1, os.cpu_count() or 1}):
-        with multiprocessing.get_context("spawn").Pool(1) as pool:
-            # The start of the process must not count against the peer.
-            pool.apply(time.sleep, (0,))
-            job = pool.apply_async(time_setting, (case, order, threads))
-            with suppress(multiprocessing.TimeoutError):
-                timings.append(job.get(patience))
-    return min(timings, default=None)
+    settings = product(promising_orders(case), {1, os.cpu_count() or 1})
+    timings = (in_own_process(time_setting, case, *it, patience=patience) for it in settings)
+    return min(filter(None, timings), default=None)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("only", nargs="?", default="", help="run the cases with this in their name")
-    parser.add_argument("--patience", type=float, default=20, help="seconds to wait for the peer")
+    parser.add_argument("--patience", type=float, default=15, help="seconds to wait for the peer")
     options = parser.parse_args()
 
-    print(
-        "| network, terminals | links | netrel (ms) | Graphillion (ms) | order, threads | ratio |"
+    header(
+        "network, terminals", "links", "netrel (ms)", "Graphillion (ms)", "order, threads", "ratio"
     )
-    print("|---|--:|--:|--:|---|--:|")
     ratios = []
     for case in (it for it in cases() if options.only in it.name):
         ours, theirs = time_netrel(case), time_graphillion(case, options.patience)
-        if theirs is None:
-            peer = f"over {options.patience * 1e3:,.0f} | | "
-        elif math.isclose(ours.reliability, theirs.reliability, rel_tol=1e-10):
+        peer = [f"over {options.patience * 1e3:,.0f}", "", ""]
+        if theirs is not None:
+            insist_on_agreement(case.name, ours.reliability, theirs.reliability)
             ratios.append(theirs.seconds / ours.seconds)
-            peer = f"{theirs.seconds * 1e3:,.1f} | {theirs.setting} | {ratios[-1]:,.0f}"
-        else:
-            sys.exit(f"{case.name}: netrel {ours.reliability}, Graphillion {theirs.reliability}")
-        print(
-            f"| {case.name} | {len(case.links)} | {ours.seconds * 1e3:.3f} | {peer} |", flush=True
-        )
+            peer = [theirs.seconds * 1e3, theirs.setting, ratios[-1]]
+        row(case.name, len(case.links), ours.seconds * 1e3, *peer)
     if ratios:
         mean = statistics.geometric_mean(ratios)
         print(f"\nBoth finished {len(ratios)} cases, and agree on all of them.")

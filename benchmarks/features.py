@@ -1,0 +1,82 @@
+"""What failing nodes, one-way links, shared events and counts cost.
+
+Failing nodes are timed beside RePyability. No peer answers the rest, so each is timed beside the
+same network with plain links.
+"""
+
+import random
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import repyability
+
+import netrel
+from cases import Case, case_of
+from timing import best_time, header, in_own_process, insist_on_agreement, row
+
+NETWORKS = ["sndlib/cost266", "sndlib/germany50", "sndlib/ta2", "gabriel/75/1", "grid/7x7"]
+LINK_Q, NODE_Q = 0.1, 0.01
+PATIENCE = 60
+
+
+def nodes_of(case: Case) -> list[int]:
+    return sorted({node for link in case.links for node in link})
+
+
+def time_repyability(case: Case) -> tuple[float, float]:
+    links = {f"link {i}": (u, v, LINK_Q) for i, (u, v) in enumerate(case.links)}
+    nodes = dict.fromkeys(nodes_of(case), NODE_Q)
+    return best_time(lambda: float(repyability.Network(links, *case.terminals, nodes=nodes).sf()))
+
+
+def time_netrel(make: Callable[[], netrel.Network], **question: object) -> tuple[float, float]:
+    return best_time(lambda: float(netrel.reliability(make(), **question)))
+
+
+def variants(
+    case: Case, one_way: int
+) -> Iterator[tuple[str, Callable[[], netrel.Network], dict[str, object]]]:
+    rng, nodes, ends = random.Random(0), nodes_of(case), {"terminals": case.terminals}
+    network = partial(netrel.Network, q=LINK_Q)
+    yield "plain", partial(network, case.links), ends
+    failing = dict.fromkeys(nodes, netrel.Fails(NODE_Q))
+    yield "failing nodes", partial(network, case.links, nodes=failing), ends
+    ducts = [netrel.Link(u, v, needs=u) for u, v in case.links]
+    yield "a duct at each node", partial(network, ducts, events=failing), ends
+    pumps = set(rng.sample(case.links, one_way))
+    mixed = [netrel.Link(*link, directed=link in pumps) for link in case.links]
+    yield f"{one_way} one-way links", partial(network, mixed), ends
+    sources = {"terminals": case.terminals[1:], "sources": rng.sample(nodes, 4)}
+    yield "4 sources", partial(network, case.links), sources
+    yield "all nodes but one", partial(network, case.links), {"at_least": len(nodes) - 1}
+
+
+def main() -> None:
+    header("failing nodes, two terminals", "netrel (ms)", "RePyability (ms)", "ratio")
+    for case in (case_of(name, "two") for name in NETWORKS):
+        _, make, question = list(variants(case, 0))[1]
+        ours, value = time_netrel(make, **question, rtol=0)
+        peer = in_own_process(time_repyability, case, patience=PATIENCE)
+        if peer is None:
+            row(case.name, ours * 1e3, f"over {PATIENCE * 1000:,}", "")
+            continue
+        insist_on_agreement(case.name, value, peer[1])
+        row(case.name, ours * 1e3, peer[0] * 1e3, peer[0] / ours)
+
+    header("question", "exact (ms)", "times the plain one", "rtol=1e-9 (ms)", "times the plain one")
+    for name, one_way in (("sndlib/germany50", 26), ("grid/167x6", 5)):
+        plain = None
+        for title, make, question in variants(case_of(name, "two"), one_way):
+            times = [time_netrel(make, **question, rtol=rtol)[0] for rtol in (0, 1e-9)]
+            plain = plain or times
+            row(
+                f"{name}, {title}",
+                times[0] * 1e3,
+                times[0] / plain[0],
+                times[1] * 1e3,
+                times[1] / plain[1],
+            )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,61 @@
+"""What the benchmarks share: a stopwatch, a check that two answers agree, and Markdown tables."""
+
+import math
+import multiprocessing
+import resource
+import sys
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+Value = TypeVar("Value")
+
+
+def best_time(run: Callable[[], Value], enough: float = 0.5) -> tuple[float, Value]:
+    """The shortest of up to 20 runs, or of as many as start within `enough` seconds."""
+    times: list[float] = []
+    while True:
+        start = time.perf_counter()
+        value = run()
+        times.append(time.perf_counter() - start)
+        if len(times) == 20 or sum(times) >= enough:
+            return min(times), value
+
+
+def in_own_process(
+    function: Callable[..., Value], *arguments: Any, patience: float | None = None
+) -> Value | None:
+    """For a peer that cannot be interrupted, or a peak of memory. None if it takes too long."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        # The start of the process must not count against the function.
+        pool.apply(callable, (function,))
+        try:
+            return pool.apply_async(function, arguments).get(patience)
+        except multiprocessing.TimeoutError:
+            return None
+
+
+def peak_mebibytes() -> int:
+    # macOS counts in bytes, Linux in KiB.
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> (
+        20 if sys.platform == "darwin" else 10
+    )
+
+
+def insist_on_agreement(name: str, ours: float, theirs: float, rtol: float = 1e-10) -> None:
+    if not math.isclose(ours, theirs, rel_tol=rtol):
+        sys.exit(f"{name}: netrel gives {ours}, and its peer {theirs}")
+
+
+def header(*titles: str) -> None:
+    print(f"\n| {' | '.join(titles)} |\n|---|{'--:|' * (len(titles) - 1)}")
+
+
+def row(*cells: object) -> None:
+    print(f"| {' | '.join(map(_text, cells))} |", flush=True)
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, float):
+        return f"{cell:,.0f}" if 100 <= cell < 1e9 else f"{cell:.3g}"
+    return f"{cell:,}" if isinstance(cell, int) else str(cell)
