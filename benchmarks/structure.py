@@ -18,10 +18,7 @@ SNDLIB = [
     "nobel-us",
     "nobel-germany",
     "geant",
-    "janos-us",
     "nobel-eu",
-    "france",
-    "cost266",
 ]
 P = 0.9
 PATIENCE = 20

@@ -102,7 +102,7 @@ def per_node(
     """For every node, the probability that some source reaches it.
 
     The options are those of `reliability`, and each node's result meets `rtol`. Two-way links take
-    one sweep down and one up for all nodes; one-way links take a sweep for each.
+    one sweep down and one up for all nodes, and so, at a higher cost, do one-way links.
 
     >>> print(per_node(Network([("a", "b"), ("b", "c")], p=0.9), ["a"]))
     each node is reached from 'a'
@@ -132,7 +132,7 @@ def supplied(
 ) -> tuple[Floats, dict[str, int]]:
     """For each of `nodes`, the mass that works, that fails and that is undecided."""
     graph = network._core_graph(time)
-    is_shared = len(nodes) > _FEW_NODES and not network._extras.one_way
+    is_shared = len(nodes) > _FEW_NODES
     masses, stats = np.tile([0.0, 0.0, np.inf], (len(nodes), 1)), {"states": 0, "passes": 0}
     if is_shared:
         with clock.limits(0, 0.9) as limits:

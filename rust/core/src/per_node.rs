@@ -1,10 +1,10 @@
-//! The chance that each node is supplied, on two-way links.
+//! The chance that each node is supplied.
 
 use crate::budget::{Budget, Limit};
 use crate::order::Search;
-use crate::problem::{Link, Node};
+use crate::problem::{Link, Node, NodeId};
 use crate::reduce::blocks_from_root;
-use crate::sweep::{Plan, Thinning, supply};
+use crate::sweep::{Plan, Questioned, Supply, Thinning, reach_each, supply};
 use crate::{Bounds, Probability, Problem, Stats};
 
 /// A block whose sweep is predicted to cost no more than this is meant to be exact.
@@ -19,7 +19,7 @@ const SPARED_NODES: usize = 3;
 const ORDER_EFFORT: f64 = 3e8;
 
 /// Bounds for every node. A few may be further apart than `rtol` allows, unless that is zero.
-/// The terminals and `at_least` of `problem` are ignored, and it must have no one-way link.
+/// The terminals and `at_least` of `problem` are ignored.
 pub fn per_node(
     mut problem: Problem,
     rtol: f64,
@@ -64,32 +64,76 @@ fn within(
     stats.links += block.links.len();
     let mut search = Search::new(block, budget)?;
     search.improve_for(8.0, if rtol > 0.0 { ORDER_EFFORT } else { f64::INFINITY }, budget)?;
-    let plan = Plan::new(block, &search.nodes());
-    stats.width = stats.width.max(plan.width);
+    let sweep = Sweep::new(block, &search.nodes());
+    stats.width = stats.width.max(sweep.plan().width);
     let mut capacity = match search.cost() <= CHEAP {
         _ if rtol == 0.0 => usize::MAX,
-        true => FIRST_CAPACITY.max(FIRST_STATES / plan.steps.len()),
+        true => FIRST_CAPACITY.max(FIRST_STATES / sweep.plan().steps.len()),
         false => FIRST_CAPACITY,
     };
     let mut allowance = 0.0;
     loop {
         budget.begin_phase(if capacity == usize::MAX { 0.9 } else { 0.02 });
-        let policy = Thinning::new(&plan, allowance, capacity);
-        let (bounds, states, was_forced) =
-            supply(&plan, block.sources[0], block.nodes.len(), &policy, budget)?;
+        let Supply { bounds, states, was_forced } =
+            sweep.run(block, allowance, capacity, budget)?;
         stats.states += states as u64;
         stats.passes += 1;
-        let whole = bounds.iter().map(|&it| way_in.and(it));
         // Half of the tolerance is left for the blocks behind this one.
-        let short = whole.filter(|it| it.undecided > it.tolerance(rtol / 2.0) && it.fails > 0.0);
-        let mut tolerances: Vec<f64> = short.map(|it| it.tolerance(rtol / 2.0)).collect();
-        if !was_forced || tolerances.len() <= SPARED_NODES {
+        let tolerance = |it: Bounds| way_in.and(it).tolerance(rtol / 2.0) / way_in.may_work();
+        let short =
+            bounds.iter().filter(|&&it| it.undecided > tolerance(it) && tolerance(it) > 0.0);
+        let mut tolerances: Vec<f64> = short.map(|&it| tolerance(it)).collect();
+        // Lower bounds that are still far too low would ask for needless precision.
+        let is_rough = was_forced && bounds.iter().any(|it| it.undecided > 0.01);
+        if tolerances.len() <= SPARED_NODES && !is_rough {
             return Ok(bounds);
         }
-        allowance = *tolerances.select_nth_unstable_by(SPARED_NODES, f64::total_cmp).1;
-        // Lower bounds that are still far too low would ask for needless precision.
-        let is_rough = bounds.iter().any(|it| it.undecided > 0.01) || allowance == 0.0;
+        tolerances.sort_by(f64::total_cmp);
+        let wanted = tolerances.get(SPARED_NODES).copied().unwrap_or(0.0);
+        allowance = if was_forced { wanted } else { wanted.min(allowance / 8.0) };
         capacity = if is_rough { capacity.saturating_mul(8) } else { usize::MAX };
+    }
+}
+
+enum Sweep {
+    TwoWay(Plan),
+    OneWay(Questioned),
+}
+
+impl Sweep {
+    fn new(block: &Problem, order: &[NodeId]) -> Self {
+        let plan = Plan::new(block, order);
+        if block.has_one_way_links() {
+            Self::OneWay(Questioned::new(plan))
+        } else {
+            Self::TwoWay(plan)
+        }
+    }
+
+    fn plan(&self) -> &Plan {
+        let (Self::TwoWay(plan) | Self::OneWay(Questioned { plan, .. })) = self;
+        plan
+    }
+
+    fn run(
+        &self,
+        block: &Problem,
+        allowance: f64,
+        capacity: usize,
+        budget: &mut Budget,
+    ) -> Result<Supply, Limit> {
+        let (root, count) = (block.sources[0], block.nodes.len());
+        let mut found = match self {
+            Self::TwoWay(plan) => {
+                supply(plan, root, count, &Thinning::new(plan, allowance, capacity), budget)
+            }
+            // Here the allowance bounds only the mean over the nodes.
+            Self::OneWay(it) => {
+                reach_each(it, count, &Thinning::new(&it.plan, allowance / 8.0, capacity), budget)
+            }
+        }?;
+        found.bounds[root] = Probability::ALWAYS.into();
+        Ok(found)
     }
 }
 
@@ -101,11 +145,10 @@ mod tests {
     use crate::testing::{assert_brackets, assert_close, enumerate, problems, seeded};
 
     proptest! {
-        #![proptest_config(seeded(500))]
+        #![proptest_config(seeded(1000))]
 
         #[test]
         fn agrees_with_one_question_at_a_time(mut problem in problems(), capacity in 1..5_usize) {
-            problem.links.iter_mut().for_each(|link| link.one_way = false);
             problem.sources.extend(problem.sources.is_empty().then_some(0));
             problem.at_least = None;
             let budget = &mut Budget::default();
@@ -121,9 +164,8 @@ mod tests {
             problem.sources.truncate(1);
             problem.nodes[problem.sources[0]] = Node::new(problem.sources[0]);
             for block in blocks_from_root(problem, budget).unwrap().iter().filter(|it| it.links.len() > 2) {
-                let plan = Plan::new(block, &Vec::from_iter(0..block.nodes.len()));
-                let policy = Thinning::new(&plan, 0.0, capacity);
-                let bounds = supply(&plan, block.sources[0], block.nodes.len(), &policy, budget).unwrap().0;
+                let sweep = Sweep::new(block, &Vec::from_iter(0..block.nodes.len()));
+                let bounds = sweep.run(block, 0.0, capacity, budget).unwrap().bounds;
                 (0..).zip(bounds).for_each(|(node, it)| assert_brackets(it, alone(block, node)));
             }
         }

@@ -77,18 +77,20 @@ pub fn without_unshared_events(
     Ok(problem)
 }
 
-/// The parts of a rooted problem with all its nodes as terminals, and with every link kept. Each
+/// The parts of a rooted problem with all its nodes as terminals, and with no link folded into
+/// another. Each
 /// comes after the one that holds its root. Nodes that the root cannot reach are left out.
 pub fn blocks_from_root(mut problem: Problem, budget: &mut Budget) -> Result<Vec<Problem>, Limit> {
     let log = &mut Log::silent();
     sure_links::drop_dead(&mut problem, log);
     needs::simplify(&mut problem, log, budget)?;
-    let graph = Adjacency::new(problem.nodes.len(), problem.links.iter().map(|link| link.ends));
+    problem.nodes.iter_mut().for_each(|node| node.weight = 1);
+    one_way::prune(&mut problem, log);
+    let graph = Adjacency::onward(&problem);
     let mut is_reached = vec![false; problem.nodes.len()];
     graph.spread(problem.sources[0], &mut is_reached);
     problem.links.retain(|link| is_reached[link.ends[0]]);
     problem.retain_nodes(|node, _| is_reached[node]);
-    problem.nodes.iter_mut().for_each(|node| node.weight = 1);
     // A node's chance is the product over the blocks on its way only if these are independent.
     if !problem.signals.is_empty() {
         return Ok(vec![problem]);

@@ -22,8 +22,9 @@ mod thinning;
 use crate::budget::{Budget, Limit};
 pub use driver::{Loss, Outcome, Place, Policy};
 use kernel::Kernel;
+pub use loose::{Questioned, reach_each};
 pub use plan::Plan;
-pub use recorder::{FAILS, FIRST_STATE, Recording, UNDECIDED, WORKS};
+pub use recorder::{FAILS, FIRST_STATE, Recording, Supply, UNDECIDED, WORKS};
 pub use supply::supply;
 pub use thinning::Thinning;
 

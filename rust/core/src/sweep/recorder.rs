@@ -6,6 +6,7 @@ use super::plan::Plan;
 use super::records::{self, HEAD, Index};
 use crate::budget::{Budget, Limit};
 use crate::sum::Sum;
+use crate::{Bounds, Probability};
 
 /// Each level begins with three places that stand for the outcomes, and its states follow.
 pub const FAILS: u32 = 0;
@@ -22,9 +23,40 @@ pub struct Recording {
     pub was_forced: bool,
 }
 
+/// What a recording shows about every node.
+pub struct Supply {
+    pub bounds: Vec<Bounds>,
+    pub states: usize,
+    pub was_forced: bool,
+}
+
 impl Recording {
     pub fn len(&self) -> usize {
         self.levels.iter().map(Vec::len).sum()
+    }
+
+    /// The mass at each place of each level; that of an outcome is all that has reached it so far.
+    pub fn masses(
+        &self,
+        chances: impl Iterator<Item = Probability>,
+        budget: &mut Budget,
+    ) -> Result<Vec<Vec<f64>>, Limit> {
+        let mut masses = vec![vec![0.0, 0.0, 0.0, 1.0]];
+        for (number, (level, chance)) in self.levels.iter().zip(chances).enumerate() {
+            let (outcomes, states) = masses[number].split_at(FIRST_STATE);
+            let mut next = Vec::new();
+            budget.enlarge(
+                &mut next,
+                FIRST_STATE + self.levels.get(number + 1).map_or(0, Vec::len),
+            )?;
+            for (places, &mass) in level.iter().zip(states) {
+                let shares = chance.split(mass);
+                (0..2).for_each(|side| next[places[side] as usize] += shares[side]);
+            }
+            next.iter_mut().zip(outcomes).for_each(|(mass, earlier)| *mass += earlier);
+            masses.push(next);
+        }
+        Ok(masses)
     }
 }
 

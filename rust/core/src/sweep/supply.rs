@@ -6,7 +6,7 @@
 use super::driver::Policy;
 use super::kernel::{Fate, Transitions};
 use super::plan::{End, Plan};
-use super::recorder::{FAILS, FIRST_STATE, Recording, UNDECIDED, record};
+use super::recorder::{FAILS, FIRST_STATE, Recording, Supply, UNDECIDED, record};
 use crate::Bounds;
 use crate::budget::{Budget, Limit};
 use crate::problem::NodeId;
@@ -105,15 +105,14 @@ impl Transitions for Groups<'_> {
     }
 }
 
-/// The bounds for each of `node_count` nodes on two-way links, the number of states, and whether
-/// the policy had to drop more than it meant to.
+/// The bounds for each of `node_count` nodes, on two-way links.
 pub fn supply(
     plan: &Plan,
     root: NodeId,
     node_count: usize,
     policy: &dyn Policy,
     budget: &mut Budget,
-) -> Result<(Vec<Bounds>, usize, bool), Limit> {
+) -> Result<Supply, Limit> {
     if plan.width > usize::from(FREE) {
         return Err(Limit::Width(usize::from(FREE)));
     }
@@ -130,37 +129,13 @@ pub fn supply(
     budget.scope(|budget| {
         let recording = record(&mut groups, plan, policy, budget)?;
         budget.claim(size_of_val(&groups.heirs[..]))?;
-        let masses = masses_of(&recording, plan, budget)?;
+        let masses = recording.masses(plan.steps.iter().map(|step| step.probability), budget)?;
         let bounds = match recording.has_dropped {
             true => pass_up::<3>(&recording, plan, &groups.heirs, &masses, node_count, budget)?,
             false => pass_up::<2>(&recording, plan, &groups.heirs, &masses, node_count, budget)?,
         };
-        Ok((bounds, recording.len(), recording.was_forced))
+        Ok(Supply { bounds, states: recording.len(), was_forced: recording.was_forced })
     })
-}
-
-/// The mass at each place of each level; that of an outcome is all that has reached it so far.
-fn masses_of(
-    recording: &Recording,
-    plan: &Plan,
-    budget: &mut Budget,
-) -> Result<Vec<Vec<f64>>, Limit> {
-    let mut masses = vec![vec![0.0, 0.0, 0.0, 1.0]];
-    for (number, (level, step)) in recording.levels.iter().zip(&plan.steps).enumerate() {
-        let (outcomes, states) = masses[number].split_at(FIRST_STATE);
-        let mut next = Vec::new();
-        budget.enlarge(
-            &mut next,
-            FIRST_STATE + recording.levels.get(number + 1).map_or(0, Vec::len),
-        )?;
-        for (places, &mass) in level.iter().zip(states) {
-            let shares = step.probability.split(mass);
-            (0..2).for_each(|side| next[places[side] as usize] += shares[side]);
-        }
-        next.iter_mut().zip(outcomes).for_each(|(mass, earlier)| *mass += earlier);
-        masses.push(next);
-    }
-    Ok(masses)
 }
 
 /// A slot has `C` chances, by the place of the outcome: cut off, supplied, and perhaps undecided.

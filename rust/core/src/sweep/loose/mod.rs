@@ -4,35 +4,57 @@
 
 mod class;
 mod reach;
+mod tracking;
 
 use std::marker::PhantomData;
 
 use super::Job;
+use super::driver::Policy;
 use super::kernel::{Fate, Kernel, Transitions};
-use super::plan::Plan;
+use super::plan::{Crossing, Plan};
+use super::recorder::Supply;
 use super::records::{self, HEAD, Index};
 use super::switches::Switching;
-use crate::budget::Limit;
+use crate::budget::{Budget, Limit};
 use crate::sum::Sum;
 use class::Set;
 use reach::{Counting, Outlook, Reach};
+pub use tracking::Questioned;
 
 /// Children are handed on when they fill this many words.
 const WORDS_PER_BATCH: usize = 1024;
 
 type Widest = [u64; 32];
 
-/// Does `job` with the smallest sets that hold the plan's frontier.
+/// Evaluates `$work` with `$set` as the smallest sets that hold the frontier of `$plan`.
+macro_rules! with_sets {
+    ($plan:expr, |$set:ident| $work:expr) => {
+        with_sets!($plan, $set, $work, u32, [u64; 1], [u64; 2], [u64; 3], [u64; 8], Widest)
+    };
+    ($plan:expr, $set:ident, $work:expr, $($each:ty),*) => {
+        $(if $plan.width <= <$each>::SLOTS && Counting::new($plan.goal).decisive <= <$each>::MAX_COUNT {
+            type $set = $each;
+            $work
+        } else)* {
+            Err(Limit::Width(Widest::SLOTS))
+        }
+    };
+}
+
 pub(super) fn run<J: Job>(plan: &Plan, job: J) -> Result<J::Output, Limit> {
-    macro_rules! try_sets {
-        ($($set:ty),*) => {$(
-            if plan.width <= <$set>::SLOTS && Counting::new(plan.goal).decisive <= <$set>::MAX_COUNT {
-                return job.run(&Loose::<$set>::new(plan));
-            }
-        )*};
-    }
-    try_sets!(u32, [u64; 1], [u64; 2], [u64; 3], [u64; 8], Widest);
-    Err(Limit::Width(Widest::SLOTS))
+    with_sets!(plan, |S| job.run(&Loose::<S>::new(plan)))
+}
+
+/// The bounds for each of `node_count` nodes.
+pub fn reach_each(
+    questioned: &Questioned,
+    node_count: usize,
+    policy: &dyn Policy,
+    budget: &mut Budget,
+) -> Result<Supply, Limit> {
+    budget.scope(|budget| {
+        with_sets!(questioned.plan, |S| questioned.supply::<S>(node_count, policy, budget))
+    })
 }
 
 struct Loose<'a, S> {
@@ -81,6 +103,8 @@ impl<'a, S: Set> Loose<'a, S> {
     fn branch(
         &self,
         step: usize,
+        link: Option<&Crossing>,
+        outlook: Outlook,
         key: &[u64],
         [down, up]: &mut [Reach<S>; 2],
         mut found: impl FnMut([bool; 2], Fate, Writer<S>),
@@ -88,7 +112,7 @@ impl<'a, S: Set> Loose<'a, S> {
         let (switches, rest) = key.split_at(self.switch_words);
         let switching = self.plan.switching.get(step);
         down.read(rest);
-        let Some(link) = &self.plan.steps[step].link else {
+        let Some(link) = link else {
             for is_up in [false, true] {
                 found(
                     [!is_up, is_up],
@@ -99,7 +123,7 @@ impl<'a, S: Set> Loose<'a, S> {
             return;
         };
         let mut conclude = |reach: &mut Reach<S>, sides| {
-            let fate = reach.conclude(link, self.outlooks[step], self.counting);
+            let fate = reach.conclude(link, outlook, self.counting);
             found(sides, fate, Writer { switches, switching, is_up: false, reach });
         };
         down.admit(link);
@@ -147,7 +171,8 @@ impl<S: Set> Transitions for (&Loose<'_, S>, [Reach<S>; 2]) {
 
     fn children(&mut self, step: usize, key: &[u64], keys: &mut [Vec<u64>; 2]) -> [Fate; 2] {
         let mut fates = [Fate::Open; 2];
-        self.0.branch(step, key, &mut self.1, |sides, fate, writer| {
+        let (link, outlook) = (self.0.plan.steps[step].link.as_ref(), self.0.outlooks[step]);
+        self.0.branch(step, link, outlook, key, &mut self.1, |sides, fate, writer| {
             for side in (0..2).filter(|&side| sides[side]) {
                 fates[side] = fate;
                 writer.write(&mut keys[side]);
@@ -184,24 +209,32 @@ impl<S: Set> Kernel for Loose<'_, S> {
         mut emit: impl FnMut(&mut [u64]) -> Result<(), Limit>,
     ) -> Result<(), Limit> {
         let Bench { sides, children, settled } = bench;
+        let (link, outlook) = (self.plan.steps[step].link.as_ref(), self.outlooks[step]);
         children.clear();
         for parent in records::records(parents) {
             let whole = records::mass(parent);
             let shares = self.plan.steps[step].probability.split(whole);
-            self.branch(step, &parent[HEAD..], sides, |[is_down, is_up], fate, writer| {
-                let mass = if is_down && is_up { whole } else { shares[usize::from(is_up)] };
-                match fate {
-                    Fate::Works => settled[0].add(mass),
-                    Fate::Fails => settled[1].add(mass),
-                    Fate::Open if mass > 0.0 => {
-                        let start = children.len();
-                        children.extend([0; HEAD]);
-                        writer.write(children);
-                        records::seal(&mut children[start..], mass);
+            self.branch(
+                step,
+                link,
+                outlook,
+                &parent[HEAD..],
+                sides,
+                |[is_down, is_up], fate, writer| {
+                    let mass = if is_down && is_up { whole } else { shares[usize::from(is_up)] };
+                    match fate {
+                        Fate::Works => settled[0].add(mass),
+                        Fate::Fails => settled[1].add(mass),
+                        Fate::Open if mass > 0.0 => {
+                            let start = children.len();
+                            children.extend([0; HEAD]);
+                            writer.write(children);
+                            records::seal(&mut children[start..], mass);
+                        }
+                        Fate::Open => {}
                     }
-                    Fate::Open => {}
-                }
-            });
+                },
+            );
             if children.len() >= WORDS_PER_BATCH {
                 emit(children)?;
                 children.clear();
