@@ -74,6 +74,18 @@ impl Probability {
     }
 }
 
+/// A batch of probabilities, however it is stored.
+pub trait Rows: Sync {
+    /// The chances of one component in one row.
+    fn get(&self, row: usize, component: usize) -> Probability;
+}
+
+impl<F: Fn(usize, usize) -> Probability + Sync> Rows for F {
+    fn get(&self, row: usize, component: usize) -> Probability {
+        self(row, component)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

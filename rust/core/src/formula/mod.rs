@@ -10,10 +10,9 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use crate::bits::Bits;
 use crate::budget::{Budget, Limit};
-use crate::model::Rows;
 use crate::sets::{Listing, Sets};
 use crate::sum::Sum;
-use crate::{Probability, Problem};
+use crate::{Extent, Probability, Problem, Rows};
 use disjoint::{Emit, Splitter};
 pub use nested::Nested;
 pub use products::Products;
@@ -33,15 +32,6 @@ pub enum Disjointing {
     MultiVariable,
     /// Scheinman's expansion, in the order of the components.
     Scheinman,
-}
-
-/// How far a formula has come.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Extent {
-    /// The minimal paths listed.
-    pub paths: u64,
-    /// The disjoint terms made.
-    pub terms: u64,
 }
 
 /// A formula, for evaluating on many rows.

@@ -5,8 +5,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::Model;
 use super::folds::{FIRST_INPUT, Folder};
-use crate::Probability;
 use crate::budget::{Budget, Limit};
+use crate::{Probability, Rows};
 
 /// Rows taken at once: two vectors of the widest kind.
 const LANES: usize = 16;
@@ -22,18 +22,6 @@ pub enum Side {
     Working,
     /// The unreliability.
     Failing,
-}
-
-/// A batch of probabilities, however it is stored.
-pub trait Rows: Sync {
-    /// The chances of one component in one row.
-    fn get(&self, row: usize, component: usize) -> Probability;
-}
-
-impl<F: Fn(usize, usize) -> Probability + Sync> Rows for F {
-    fn get(&self, row: usize, component: usize) -> Probability {
-        self(row, component)
-    }
 }
 
 impl Model {

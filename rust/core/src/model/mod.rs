@@ -16,7 +16,7 @@ use crate::reduce::reduce_symbols;
 use crate::sweep::{self, Plan, Thinning};
 use crate::tape::{Tape, Term, TermId, term_of};
 use crate::{Probability, Problem, Stats};
-pub use batch::{Rows, Side};
+pub use batch::Side;
 use diagram::Diagram;
 pub use importance::Importance;
 

@@ -14,10 +14,10 @@ mod trials;
 
 use crate::bits::Bits;
 use crate::budget::{Budget, Limit};
-use crate::formula::{Extent, all_paths};
+use crate::formula::all_paths;
 use crate::reduce::{Reduced, joined, reduce};
 use crate::structure::Structure;
-use crate::{Probability, Problem};
+use crate::{Extent, Probability, Problem};
 pub use chunk::Chunk;
 pub use controls::Selection;
 use lazy::Lazy;

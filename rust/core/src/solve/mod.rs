@@ -6,7 +6,7 @@ mod parts;
 
 use crate::budget::{Budget, Limit};
 use crate::factoring::{self, Memo, Strategy};
-use crate::{Bounds, Problem, enumerate, formula};
+use crate::{Bounds, Problem, Stats, enumerate, formula};
 use parts::Parts;
 
 /// How to compute.
@@ -22,29 +22,6 @@ pub enum Method<'a> {
     Sdp,
     /// The sum over all states.
     Enumerate,
-}
-
-/// What a computation did. Each engine fills in what it has.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Stats {
-    /// The independent parts that the reductions left.
-    pub blocks: usize,
-    /// The links in those parts.
-    pub links: usize,
-    /// The most nodes on a frontier at once.
-    pub width: usize,
-    /// The distinct states of all levels, the sub-networks pivoted on, or the states enumerated.
-    pub states: u64,
-    /// The sweeps, over all parts.
-    pub passes: usize,
-    /// The sets of nodes that the recurrence solved.
-    pub subsets: u64,
-    /// The sub-networks that reductions alone solved.
-    pub leaves: u64,
-    /// The minimal paths listed, and the disjoint products summed.
-    pub extent: formula::Extent,
-    /// The sub-networks that the memo knew.
-    pub memo_hits: u64,
 }
 
 /// An answer.
