@@ -8,7 +8,7 @@
 `p` always means the probability of working, and `q` that of failing.
 """
 
-from netrel import reference
+from netrel import plot, reference
 from netrel._components import Event, Link, Node
 from netrel._core import __version__
 from netrel._derive import formula, sdp, sdp_pairs
@@ -74,6 +74,7 @@ __all__ = [
     "mttf",
     "pairwise",
     "per_node",
+    "plot",
     "polynomial",
     "read",
     "reduce",
