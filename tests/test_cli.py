@@ -1,8 +1,12 @@
 import os
+import signal
+import subprocess
+import sys
 
 import pytest
 
 import netrel
+from command import output
 from support import BRIDGE, run_python
 
 
@@ -62,3 +66,45 @@ def test_an_error_is_one_line(command, line, message):
     done = command(f"reliability {line}")
     assert (done.returncode, done.stdout, done.stderr.count("\n")) == (1, "", 1)
     assert message in done.stderr
+
+
+def test_the_version_and_a_wrong_command_line(command):
+    assert command("--version").stdout == f"netrel {netrel.__version__}\n"
+    done = command("reliability bridge.csv --term a d")
+    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)
+
+
+def test_the_library_loads_nothing_that_only_the_command_or_pictures_need():
+    heavy = "{'click', 'rich', 'matplotlib', 'networkx'}"
+    code = f"import sys, netrel; netrel.plot.network; print({heavy} & set(sys.modules))"
+    assert run_python("-c", code).stdout == "set()\n"
+
+
+def started(line, folder, **streams):
+    (folder / "coast.csv").write_text(output("example"))
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | streams
+    return subprocess.Popen([sys.executable, "-m", "netrel", *line.split()], cwd=folder, **streams)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX pipes")
+def test_a_closed_pipe_is_quiet(tmp_path):
+    with started("paths coast.csv --max-sets 2000 --csv", tmp_path) as process:
+        assert process.stdout.readline() == b"size,probability,components\n"
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 141)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+def test_a_terminal_gets_a_progress_bar_and_ctrl_c_stops_the_run(tmp_path):
+    import termios
+
+    screen, terminal = os.openpty()
+    termios.tcsetwinsize(terminal, (24, 80))
+    line = "simulate coast.csv --method crude --samples 1e15 --threads 1 --timeout 30"
+    with started(line, tmp_path, stderr=terminal) as process, open(screen, "rb", 0) as shown:
+        os.close(terminal)
+        seen = b""
+        while b"%|" not in seen:
+            seen += shown.read(100)
+        process.send_signal(signal.SIGINT)
+        assert (process.stdout.read(), process.wait()) == (b"", 130)

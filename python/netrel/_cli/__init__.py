@@ -1,0 +1,85 @@
+"""The `netrel` command. Nothing else imports this package, or Click and Rich."""
+
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+import click
+
+from netrel import NetrelError, __version__
+from netrel._cli import answers, curves, files, pictures, rankings, structure
+from netrel._cli.parsing import examples
+from netrel._cli.report import tell
+
+_COMMANDS = [
+    files.info,
+    answers.reliability,
+    answers.simulate,
+    rankings.importance,
+    rankings.nodes,
+    rankings.pairs,
+    structure.cuts,
+    structure.paths,
+    structure.formula,
+    curves.curve,
+    pictures.plot,
+    files.convert,
+    files.example,
+]
+
+
+@click.group(
+    "netrel",
+    commands=_COMMANDS,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    no_args_is_help=False,
+    epilog=examples(
+        "netrel example > coast.csv",
+        "netrel reliability coast.csv --terminals Aldport Northwick",
+        "netrel plot coast.csv --sources Aldport",
+    ),
+)
+@click.version_option(__version__, message="netrel %(version)s")
+def group() -> None:
+    """How likely is a network to stay connected when its links fail at random?"""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Runs the command, and returns its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A label that the terminal cannot show must not cost the answer.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: tell("warning", message)
+            status = _run(list(sys.argv[1:] if arguments is None else arguments))
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        return 130
+    except OSError as error:
+        # Python flushes once more as it exits, and would complain again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            return 141
+        tell("error", error)
+        return 1
+    return status
+
+
+def _run(arguments: list[str]) -> int:
+    # Click's own `main` has other exit statuses, and errors of several lines.
+    try:
+        with group.make_context("netrel", arguments) as context:
+            group.invoke(context)
+    except click.exceptions.Exit as stop:
+        return stop.exit_code
+    except click.UsageError as error:
+        path = error.ctx.command_path if error.ctx else "netrel"
+        tell("error", f"{error.format_message()} (see {path} --help)")
+        return 2
+    except (NetrelError, ImportError) as error:
+        tell("error", error)
+        return 1
+    return 0

@@ -1,0 +1,88 @@
+"""The commands that describe and convert files."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+from click import Argument, Option
+
+import netrel
+from netrel._cli.options import OUTPUT, command
+from netrel._cli.parsing import examples
+from netrel._cli.problem import Problem
+from netrel._cli.report import Report
+from netrel._hints import MOST_LABELS_SHOWN
+from netrel._io import EXAMPLE
+from netrel._io.formats import format_by_name
+
+_WRITTEN_FORMATS = ["json", "graphml", "csv"]
+
+
+@command(*OUTPUT, examples=["netrel info coast.csv"])
+def info(options: dict[str, Any]) -> None:
+    """What netrel reads in a file."""
+    network = Problem(options).network
+    links = network.links
+    routes = {(it.u, it.v) if it.directed else frozenset((it.u, it.v)) for it in links}
+    counts = {
+        "nodes": len(network.nodes),
+        "links": len(links),
+        "parts": _part_count(network),
+        "one_way": sum(link.directed is True for link in links),
+        "parallel": len(links) - len(routes),
+        "loops": sum(link.u == link.v for link in links),
+        "failing_nodes": sum(isinstance(it, netrel.Node) for it in network.components),
+        "events": len(network.events),
+        "positions": len(network.positions),
+        "no_probability": sum(it.p is None for it in network.components),
+    }
+    facts = {name.replace("_", " "): str(count) for name, count in counts.items()}
+    if counts["parts"] > 1:
+        facts["parts"] += " (no link joins them)"
+    if counts["no_probability"]:
+        facts["no probability"] += " (give one with --p or --q)"
+    for name, labels in (("sources", network.sources), ("node labels", network.nodes)):
+        more = len(labels) - MOST_LABELS_SHOWN
+        shown = ", ".join(map(repr, labels[:MOST_LABELS_SHOWN])) or "none"
+        facts[name] = f"{shown} and {more} more" if more > 0 else shown
+    named = {"sources": list(network.sources), "node_labels": list(network.nodes)}
+    Report(facts, counts | named).print(options)
+
+
+def _part_count(network: netrel.Network) -> int:
+    """With every link up, and taken as two-way."""
+    from scipy.sparse import coo_array, csgraph
+
+    ends, count = list(network._ends), len(network.nodes)
+    if not ends:
+        return count
+    joined = coo_array(([1.0] * (len(ends) // 2), (ends[::2], ends[1::2])), shape=(count, count))
+    return int(csgraph.connected_components(joined, directed=False, return_labels=False))
+
+
+@command(
+    Argument(["output"]),
+    Option(
+        ["--to"],
+        type=click.Choice(_WRITTEN_FORMATS),
+        help="The format to write. Default: as OUTPUT's extension says.",
+    ),
+    examples=["netrel convert coast.csv coast.json", "netrel convert coast.json coast.graphml.gz"],
+)
+def convert(options: dict[str, Any]) -> None:
+    """Saves a network as JSON, GraphML or CSV.
+
+    What the format cannot hold is refused; JSON holds everything.
+    """
+    output = options["output"]
+    if (options["to"] or format_by_name(Path(output))) not in _WRITTEN_FORMATS:
+        raise click.UsageError("OUTPUT must end in .json, .graphml or .csv, unless --to is given.")
+    problem = Problem(options)
+    netrel.write(problem.network, output, format=options["to"])
+    Report({"network": problem.size, "saved": output}, {}).print(options)
+
+
+@click.command(epilog=examples("netrel example > coast.csv"))
+def example() -> None:
+    """Prints a small link table to try things on."""
+    print(EXAMPLE.read_text(encoding="utf-8"), end="")

@@ -1,0 +1,137 @@
+"""The options that commands share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+from click import Option, Parameter
+
+from netrel._cli import parsing
+from netrel._cli.parsing import Command, Variadic
+
+FILE = click.Argument(["file"])
+
+READING: list[Parameter] = [
+    *(
+        Option(
+            [flag],
+            type=parsing.number_or_column,
+            metavar="NUMBER|COLUMN",
+            help=f"The chance of {chance} for links that have none, or the column that holds it.",
+        )
+        for flag, chance in (("--p", "working"), ("--q", "failing"))
+    ),
+    Option(["--mttf"], metavar="COLUMN", help="The column with the mean times to failure."),
+    Option(["--mttr"], metavar="COLUMN", help="The column with the mean times to repair."),
+    Option(["--ends"], nargs=2, metavar="COLUMN COLUMN", help="The columns with a link's nodes."),
+    Variadic(
+        ["--events"],
+        type=parsing.named_probability,
+        metavar="P | NAME=P...",
+        help="The chance that shared-risk groups are up: one for all, or one for each.",
+    ),
+    Option(["--directed/--undirected"], default=None, help="Make all links one-way, or two-way."),
+    Option(
+        ["--percent/--no-percent"],
+        default=None,
+        help="Whether the file's probabilities without a % are percentages.",
+    ),
+    Option(["--decimal"], metavar="SIGN", help="The file's decimal sign: a point or a comma."),
+    Option(["--sheet"], metavar="NAME", help="The workbook's sheet with the links."),
+    Option(["--label"], metavar="ATTRIBUTE", help="What names the nodes of a graph file, or id."),
+    Option(["--encoding"], metavar="NAME", help="If the file is not Unicode or Windows-1252."),
+    Option(
+        ["--format"],
+        metavar="NAME",
+        help="csv, tsv, xlsx, list, gml, graphml, json, matpower or epanet. Default: detected.",
+    ),
+]
+
+SOURCES: list[Parameter] = [
+    Variadic(["--sources"], metavar="NODE...", help="The supply nodes. Default: the file's own."),
+    Option(["--no-sources"], is_flag=True, help="Ignore the sources that the file names."),
+]
+
+QUESTION: list[Parameter] = [
+    Variadic(["--terminals"], metavar="NODE...", help="The nodes to connect. Default: all."),
+    *SOURCES,
+    Option(["--at-least"], type=int, metavar="K", help="How many terminals are enough."),
+]
+
+TIME = Option(["--time"], type=float, metavar="AGE", help="The age at which lifetimes are read.")
+
+RTOL = Option(
+    ["--rtol"],
+    type=float,
+    default=1e-9,
+    help="How far apart the bounds may be, relatively; 0 for exact. Default: 1e-9.",
+)
+
+TOP = Option(
+    ["--top"],
+    type=parsing.count_or_all,
+    metavar="N|all",
+    help="How many rows to show. Default: 20 in a table, all in JSON and CSV.",
+)
+
+SCHEDULER = Option(
+    ["--scheduler"], metavar="ADDRESS", help="Share the work among this Dask scheduler's workers."
+)
+
+OUTPUT: list[Parameter] = [
+    Option(["--json"], is_flag=True, help="Print JSON, at full precision."),
+    Option(["--csv"], is_flag=True, help="Print CSV, at full precision."),
+]
+
+
+def limits(timeout: float | None = None) -> list[Parameter]:
+    default = "" if timeout is None else f" Default: {timeout:g}."
+    return [
+        Option(
+            ["--timeout"],
+            type=float,
+            default=timeout,
+            metavar="SECONDS",
+            help=f"Stop after this long.{default}",
+        ),
+        Option(
+            ["--max-memory"],
+            type=parsing.size,
+            metavar="SIZE",
+            help="Such as 2G. Default: half of what is free.",
+        ),
+        Option(["--threads"], type=int, metavar="N", help="Default: one for each core."),
+        Option(["--no-progress"], is_flag=True, help="Show no progress bar in a terminal."),
+    ]
+
+
+def command(
+    *parameters: Parameter, examples: list[str]
+) -> Callable[[Callable[[dict[str, Any]], None]], Command]:
+    """A command that reads FILE. Its function takes the values of all options, by their names."""
+
+    def make(run: Callable[[dict[str, Any]], None]) -> Command:
+        def callback(**options: Any) -> None:
+            for one, other in (("json", "csv"), ("sources", "no_sources")):
+                refuse_together(options, one, other)
+            run(options)
+
+        return Command(
+            run.__name__,
+            callback=callback,
+            params=[FILE, *parameters, *READING],
+            help=run.__doc__,
+            epilog=parsing.examples("netrel example > coast.csv", *examples),
+        )
+
+    return make
+
+
+def refuse_together(options: dict[str, Any], *names: str) -> None:
+    given = [f"--{it.replace('_', '-')}" for it in names if is_given(options.get(it))]
+    if len(given) > 1:
+        raise click.UsageError(f"Give {given[0]} or {given[1]}, not both.")
+
+
+def is_given(value: object) -> bool:
+    return value is not None and value is not False and value != ()

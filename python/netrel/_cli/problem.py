@@ -1,0 +1,92 @@
+"""From the values of the options to the arguments of the library."""
+
+import warnings
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import Any
+
+import click
+
+import netrel
+from netrel._cli.options import READING
+
+_SECONDS_TO_CONNECT = 10
+
+
+class Problem:
+    """The network in FILE, with the question and the limits as keyword arguments."""
+
+    def __init__(self, options: dict[str, Any]) -> None:
+        reading = {str(it.name): options[str(it.name)] for it in READING}
+        reading["events"] = _events(reading["events"])
+        self.network = netrel.read(options["file"], **reading)
+        own = () if options.get("no_sources") else self.network.sources
+        self.sources = self.nodes(options.get("sources", ())) or list(own)
+        self.terminals = self.nodes(options.get("terminals", ()))
+        self.question: dict[str, Any] = {
+            "terminals": self.terminals or None,
+            "sources": self.sources,
+            "at_least": options.get("at_least"),
+        }
+        self.limits = {name: options.get(name) for name in ("timeout", "max_memory", "threads")}
+        self.limits["progress"] = False if options.get("no_progress") else None
+        self.time: float | None = options.get("time")
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return self.question | self.limits
+
+    @property
+    def size(self) -> str:
+        return f"{len(self.network.nodes)} nodes, {len(self.network.links)} links"
+
+    def nodes(self, texts: Iterable[str]) -> list[Hashable]:
+        """The nodes that print as `texts`. An unknown one stays, for the library to report."""
+        found: dict[str, list[Hashable]] = defaultdict(list)
+        for label in self.network.nodes if texts else ():
+            found[str(label)].append(label)
+        return [_only(text, found[text]) for text in texts]
+
+
+def _only(text: str, labels: list[Hashable]) -> Hashable:
+    if len(labels) < 2:
+        return labels[0] if labels else text
+    doubt = f"{text} could be the node {' or '.join(map(repr, labels))}"
+    if text not in labels:
+        raise netrel.InputError(doubt)
+    warnings.warn(f"{doubt}; {text!r} is taken", stacklevel=1)
+    return text
+
+
+def _events(given: tuple[tuple[str | None, Fraction], ...]) -> object:
+    by_name = dict(given)
+    if len(by_name) < len(given) or (None in by_name and len(given) > 1):
+        raise click.UsageError("--events takes one probability, or NAME=P once for each group.")
+    return by_name.get(None, by_name or None)
+
+
+@contextmanager
+def executor_at(address: str | None) -> Iterator[Any]:
+    """A client of the Dask scheduler at `address`, or None without one."""
+    if address is None:
+        yield None
+        return
+    try:
+        import distributed
+    except ImportError as error:
+        raise ImportError("--scheduler needs Dask: pip install 'netrel[dask]'") from error
+    connect: Any = distributed.Client
+    try:
+        client = connect(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise netrel.InputError(f"no Dask scheduler answers at {address!r}: {error}") from None
+    with client:
+        if not client.nthreads():
+            warnings.warn(f"the scheduler at {address} has no workers yet; waiting", stacklevel=1)
+        try:
+            yield client
+        except (OSError, CancelledError, distributed.KilledWorker) as error:
+            raise netrel.NetrelError(f"the cluster at {address} has failed: {error}") from None

@@ -1,0 +1,120 @@
+"""Printing what a command has found: for people, as JSON or as CSV."""
+
+import csv
+import json
+import math
+import re
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+from netrel._io.delimited import FORMULA_START
+from netrel._table import printable
+
+Record: TypeAlias = dict[str, Any]
+
+_ROWS_SHOWN = 20
+_NAME_WIDTH = 15
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+# A terminal may wrap a long row, but Rich must never shorten a number or a label.
+_UNLIMITED_WIDTH = 1 << 24
+
+
+@dataclass
+class Rows:
+    """A table of which only the rows that are printed are made."""
+
+    name: str
+    """Its key in JSON, and what its rows are called."""
+    columns: Sequence[str]
+    """The keys of a record."""
+    items: Sequence[Any]
+    record: Callable[[Any], Record]
+    cells: Callable[[Any], dict[str, str]]
+    """A row for people, by the titles of the columns."""
+
+
+@dataclass
+class Report:
+    facts: dict[str, str]
+    """The lines for people, by their names."""
+    record: Record
+    """The same for scripts."""
+    rows: Rows | None = None
+    notes: list[str] = field(default_factory=list)
+    """What is missing or inexact. A script's user gets them on standard error."""
+
+    def print(self, options: dict[str, Any]) -> None:
+        rows, notes = self.rows, list(self.notes)
+        is_for_script = options.get("json") or options.get("csv")
+        top = options.get("top")
+        if top is None and "top" in options and not is_for_script:
+            top = _ROWS_SHOWN
+        items = rows.items[:top] if rows else []
+        if rows and len(items) < len(rows.items):
+            shown = f"the first {len(items):,} of {len(rows.items):,} {rows.name}"
+            notes.insert(0, f"{shown} are shown; --top all shows the rest")
+        if options.get("json"):
+            table = {"count": len(rows.items), rows.name: map(rows.record, items)} if rows else {}
+            print(json.dumps(_for_json(self.record | table), indent=2, allow_nan=False))
+        elif options.get("csv") and rows:
+            _print_csv(rows.columns, map(rows.record, items))
+        elif options.get("csv"):
+            _print_csv(list(self.record), [self.record])
+        else:
+            for name, text in self.facts.items():
+                print(f"{name:<{_NAME_WIDTH - 1}} {printable(text)}")
+            if rows and items:
+                _print_table([rows.cells(it) for it in items])
+            if notes:
+                print("", *map(printable, notes), sep="\n")
+        for note in notes if is_for_script else ():
+            tell("note", note)
+
+
+def tell(kind: str, message: object) -> None:
+    print(f"netrel: {kind}: {printable(str(message))}", file=sys.stderr)
+
+
+def _print_table(rows: list[dict[str, str]]) -> None:
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(*rows[0], box=None, pad_edge=False)
+    for row in rows:
+        table.add_row(*(Text(printable(cell)) for cell in row.values()))
+    console = Console(width=_UNLIMITED_WIDTH, height=1, highlight=False)
+    with console.capture() as capture:
+        console.print(table)
+    print("", *(line.rstrip() for line in capture.get().splitlines()), sep="\n")
+
+
+def _for_json(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _for_json(it) for key, it in value.items()}
+    if isinstance(value, list | map):
+        return [_for_json(it) for it in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        # JSON has no such numbers, but `float` in Python and `Number` in JavaScript read the text.
+        return None if math.isnan(value) else json.dumps(value)
+    return value if isinstance(value, str | int | float | None) else str(value)
+
+
+def _print_csv(columns: Sequence[str], records: Iterable[Record]) -> None:
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(columns)
+    writer.writerows([_for_csv(record[it]) for it in columns] for record in records)
+
+
+def _for_csv(value: object) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    if isinstance(value, int | float):
+        return str(value)
+    text = "; ".join(map(str, value)) if isinstance(value, list) else str(value)
+    text = _CONTROL.sub(lambda match: printable(match[0]), text)
+    return "'" + text if FORMULA_START.match(text.lstrip()) else text
