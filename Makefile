@@ -14,7 +14,8 @@ unexport CONDA_PREFIX
 demo: build
 	$(BIN)/netrel example > target/example.csv
 	$(BIN)/netrel reliability target/example.csv --terminals Aldport Northwick
-	$(BIN)/netrel reliability target/example.csv
+	$(BIN)/netrel importance target/example.csv --top 5
+	$(BIN)/netrel cuts target/example.csv --max-size 2
 
 test: build $(VENV)/test.installed
 	cargo test --locked --package netrel-core
@@ -27,7 +28,9 @@ test-package: $(VENV)/build.installed
 	$(BIN)/python -m venv "$$scratch/env" && cd "$$scratch" && \
 	env/bin/pip install --quiet netrel-*.tar.gz && \
 	env/bin/netrel example > example.csv && \
-	env/bin/netrel reliability example.csv
+	env/bin/netrel importance example.csv --top 3 && \
+	env/bin/pip install --quiet "$$(echo netrel-*.tar.gz)[plot]" && \
+	env/bin/netrel plot example.csv
 
 lint: build $(VENV)/lint.installed
 	$(BIN)/ruff check .
