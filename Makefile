@@ -29,7 +29,7 @@ test-package: $(VENV)/build.installed
 	env/bin/pip install --quiet netrel-*.tar.gz && \
 	env/bin/netrel example > example.csv && \
 	env/bin/netrel importance example.csv --top 3 && \
-	env/bin/pip install --quiet "$$(echo netrel-*.tar.gz)[plot]" && \
+	env/bin/pip install --quiet 'netrel[plot]' && \
 	env/bin/netrel plot example.csv
 
 lint: build $(VENV)/lint.installed
