@@ -54,6 +54,9 @@ pub struct Paths {
     /// The terminals and the components in the tree and in the branch being sought.
     weight: usize,
     size: usize,
+    /// The sum of the prices of the other terminals, and the least that any can have.
+    owed: usize,
+    least_price: usize,
     /// The components of the last tree, while its events are being chosen.
     tree: Vec<usize>,
     supports: Supports,
@@ -88,6 +91,8 @@ impl Paths {
             branches: Vec::new(),
             weight: layout.terminals.iter().filter(|&&terminal| in_tree[terminal]).count(),
             size: 0,
+            owed: 0,
+            least_price: 0,
             in_tree,
             is_source,
             is_banned: vec![false; nodes.len()],
@@ -100,6 +105,10 @@ impl Paths {
                 .then(FxHashSet::default),
             layout,
         };
+        let lacking = paths.layout.terminals.iter().filter(|&&terminal| !paths.in_tree[terminal]);
+        let prices: Vec<usize> = lacking.map(|&terminal| paths.price(terminal)).collect();
+        (paths.owed, paths.least_price) =
+            (prices.iter().sum(), prices.into_iter().min().unwrap_or(0));
         if is_possible && !paths.is_trivial {
             paths.begin_branch(0);
         }
@@ -159,6 +168,7 @@ impl Paths {
     fn enter(&mut self, node: NodeId, link: Option<LinkId>) {
         self.weight += self.layout.problem.nodes[node].weight;
         self.size += self.cost(node, link);
+        self.owed -= self.price(node);
         let (number, branch) =
             (self.branches.len(), self.branches.last_mut().expect("a branch is open"));
         branch.visits.push(Visit {
@@ -183,12 +193,23 @@ impl Paths {
         }
     }
 
-    /// Whether the tree cannot be finished within the limits, with so many `links` still to come.
+    /// The fewest components that taking in a node adds, if it is a terminal.
+    fn price(&self, node: NodeId) -> usize {
+        let own =
+            usize::from(!self.is_source[node]) + usize::from(self.layout.of_node[node].is_some());
+        own * self.layout.problem.nodes[node].weight
+    }
+
+    /// Whether the tree cannot be finished within the limits, with the branch's end so many `links`
+    /// from it.
     fn is_too_large(&self, links: usize) -> bool {
-        let missing =
-            self.layout.wanted.saturating_sub(self.weight + self.layout.problem.sources.len());
+        let missing = self.layout.wanted.saturating_sub(self.weight);
+        let owed = match self.layout.wanted == self.layout.terminals.len() {
+            true => self.owed,
+            false => missing * self.least_price,
+        };
         self.weight > self.layout.wanted
-            || self.size.saturating_add(links.max(missing)) > self.max_size
+            || self.size.saturating_add(links.max(owed + links.min(1))) > self.max_size
     }
 
     /// Tries the next way on from the end of the last branch. Returns whether a tree is complete.
@@ -238,6 +259,7 @@ impl Paths {
         }
         self.weight -= self.layout.problem.nodes[visit.node].weight;
         self.size -= self.cost(visit.node, visit.link);
+        self.owed += self.price(visit.node);
         false
     }
 

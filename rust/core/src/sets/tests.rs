@@ -55,6 +55,8 @@ fn small_sets_of_a_large_grid_come_without_the_large_ones() {
         58
     );
     assert_eq!(all(Listing::paths(network(&grid(30, 30), [0, 93]), 6)).len(), 20);
+    let fed = Problem { sources: (0..900).step_by(7).collect(), ..network(&grid(30, 30), 0..900) };
+    assert!(all(Listing::paths(fed, 900 - 129 - 1)).is_empty());
     // The corners; then the other nodes on the sides, and the corners with either neighbour.
     assert_eq!(all(Listing::cuts(network(&grid(12, 12), 0..144), 3)).len(), 4 + 40 + 8);
 }
