@@ -50,6 +50,11 @@ pub trait Transitions {
     /// is open is appended to its list.
     fn children(&mut self, step: usize, key: &[u64], keys: &mut [Vec<u64>; 2]) -> [Fate; 2];
 
+    /// Is called before a level of so many `states`, for any notes that are kept on them.
+    fn make_room(&mut self, _states: usize, _: &mut Budget) -> Result<(), Limit> {
+        Ok(())
+    }
+
     /// Is called in place of [`Self::children`] for a state that was dropped.
     fn pass_over(&mut self) {}
 }

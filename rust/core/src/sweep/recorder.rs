@@ -88,6 +88,7 @@ fn sweep(
         let mut level = Vec::new();
         budget.reserve(&mut level, masses.len())?;
         index.prepare(masses.len(), budget)?;
+        space.make_room(masses.len(), budget)?;
         next_masses.clear();
         for (parent, &mass) in records::records(&list).zip(&masses) {
             if is_thinned && mass == 0.0 {

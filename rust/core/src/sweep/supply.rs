@@ -100,6 +100,10 @@ impl Transitions for Groups<'_> {
         fates
     }
 
+    fn make_room(&mut self, states: usize, budget: &mut Budget) -> Result<(), Limit> {
+        budget.reserve(&mut self.heirs, states)
+    }
+
     fn pass_over(&mut self) {
         self.heirs.push([[FREE; 2]; 2]);
     }

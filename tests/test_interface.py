@@ -1,0 +1,71 @@
+"""What has been released keeps working: names and arguments may be added, and never taken away."""
+
+import inspect
+import pickle
+from pathlib import Path
+
+import pytest
+
+import netrel
+import netrel.plot
+from netrel._cli import group
+
+DATA = Path(__file__).with_name("data")
+# The constructors of results are not part of the interface.
+BUILT_BY_USERS = {"Network", "Link", "Node", "Fails", "Repairable", "Memo"}
+
+
+def arguments(name, function):
+    yield name
+    for place, it in enumerate(inspect.signature(function).parameters.values()):
+        how = "keyword" if it.kind is it.KEYWORD_ONLY else f"{it.kind.name.lower()} {place}"
+        default = "" if it.default is it.empty else f" = {it.default!r}"
+        yield f"{name}({it.name}{default}): {how}"
+
+
+def members(name, kind):
+    yield name
+    if kind.__name__ in BUILT_BY_USERS:
+        yield from arguments(name, kind)
+    for owner in (it for it in kind.__mro__ if it.__module__.startswith("netrel")):
+        for member in [*vars(owner), *inspect.get_annotations(owner)]:
+            if not member.startswith("_") or member in ("__call__", "__len__", "__float__"):
+                value = getattr(kind, member, None)
+                is_method = inspect.isfunction(value) or inspect.ismethod(value)
+                yield from (
+                    arguments(f"{name}.{member}", value) if is_method else [f"{name}.{member}"]
+                )
+
+
+def interface():
+    for module in (netrel, netrel.reference, netrel.plot):
+        for name in module.__all__:
+            value, name = getattr(module, name), f"{module.__name__}.{name}"
+            if inspect.isclass(value):
+                yield from members(name, value)
+            else:
+                yield from arguments(name, value) if inspect.isfunction(value) else [name]
+    for name, command in group.commands.items():
+        yield from (
+            f"$ netrel {name} {flag}"
+            for it in command.params
+            for flag in it.opts + it.secondary_opts
+        )
+
+
+def test_the_interface_is_the_one_that_is_pinned():
+    pinned, present = set((DATA / "interface.txt").read_text().splitlines()), set(interface())
+    assert not pinned - present, "released programs rely on these"
+    assert not present - pinned, "add these to interface.txt if they are meant to stay"
+
+
+@pytest.mark.parametrize("name", netrel.__all__)
+def test_every_public_name_is_documented(name):
+    assert name == "__version__" or inspect.getdoc(getattr(netrel, name))
+
+
+def test_stored_pickles_open():
+    network, model, formula, result = pickle.loads((DATA / "version-1.pickle").read_bytes())
+    assert netrel.reliability(network, sources=network.sources) == result
+    assert model.reliability() == pytest.approx(result.reliability, rel=1e-12)
+    assert formula.evaluate() == pytest.approx(result.reliability, rel=1e-12)
