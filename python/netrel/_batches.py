@@ -12,7 +12,8 @@ from netrel._chances import Chances, Floats
 from netrel._errors import InputError
 from netrel._link_probabilities import refuse_both
 from netrel._network import Network
-from netrel._probability import Fails, checked
+from netrel._options import non_negative
+from netrel._probability import Fails, Probability, checked
 from netrel._rows import is_collection
 
 Given: TypeAlias = tuple[Floats | None, Floats | None]
@@ -27,6 +28,8 @@ class Batch(NamedTuple):
     q: NDArray[Any] | None
     network: Network
     is_single: bool
+    time: float | None = None
+    """The age at which lifetimes among the values are read."""
 
     def row_count(self) -> int:
         return next(len(it) for it in (self.p, self.q) if it is not None)
@@ -34,59 +37,77 @@ class Batch(NamedTuple):
     def pieces(self, most_rows: int | None = None) -> Iterator[tuple[slice, Given]]:
         """The rows, a few at a time, as valid floats."""
         step = max(_NUMBERS_PER_PIECE // max(self.network._component_count(), 1), 1)
+        if any(it is not None and it.dtype == object for it in (self.p, self.q)):
+            # Objects are slow to read, and a timeout is noticed only between pieces.
+            step = max(step >> 7, 1)
         step = min(step, most_rows or step)
         for start in range(0, self.row_count(), step):
             rows = slice(start, start + step)
-            yield rows, (self._piece(self.p, "p", rows), self._piece(self.q, "q", rows))
+            yield rows, self._piece(rows)
 
-    def _piece(self, array: NDArray[Any] | None, form: str, rows: slice) -> Floats | None:
-        if array is None:
-            return None
+    def _piece(self, rows: slice) -> Given:
+        if self.p is not None and self.q is not None:
+            return self.p[rows], self.q[rows]
+        form, array = ("q", self.q) if self.p is None else ("p", self.p)
+        assert array is not None
         given = array[rows]
-        try:
-            piece: Floats = np.require(given, np.float64, "A")
-        except (TypeError, ValueError, OverflowError):
-            piece = np.frompyfunc(_float_or_nan, 1, 1)(given).astype(np.float64)
+        if given.dtype == object:
+            return self._of_objects(given, form, rows.start)
+        is_wide = given.itemsize > 8
+        piece = given if is_wide else np.require(given, np.float64, "A")
         if piece.size and not (piece.min() >= 0 and piece.max() <= 1):
             row, column = np.argwhere(~((piece >= 0) & (piece <= 1)))[0].tolist()
-            place = "" if self.is_single else f"row {rows.start + row}, "
-            raise InputError(
-                f"{form} must be from 0 to 1, not {given[row, column]}, in {place}column {column} "
-                f"({self.network._describe_component(column)})"
-            )
-        return piece
+            place = self._place(rows.start + row, column)
+            raise InputError(f"{form} must be from 0 to 1, not {given[row, column]}, in {place}")
+        # A wider float is complemented before it is rounded, which would lose what is near 1.
+        other = (1 - piece).astype(np.float64) if is_wide else None
+        piece = piece.astype(np.float64, copy=False)
+        return (piece, other) if form == "p" else (other, piece)
+
+    def _of_objects(self, given: NDArray[Any], form: str, first_row: int) -> Given:
+        p, q = np.empty((2, *given.shape))
+        for row, items in enumerate(given.tolist()):
+            values: list[Probability | None] = []
+            for column, item in enumerate(items):
+                try:
+                    values.append(_probability(item, form))
+                except InputError as error:
+                    place = self._place(first_row + row, column)
+                    raise InputError(f"{error}, in {place}") from None
+            p[row], q[row] = Chances(values, self.network._describe_component).at(self.time)
+        return p, q
+
+    def _place(self, row: int, column: int) -> str:
+        place = f"column {column} ({self.network._describe_component(column)})"
+        return place if self.is_single else f"row {row}, {place}"
 
 
 def batch_of(network: Network, p: object, q: object, time: float | None) -> Batch:
     """With neither `p` nor `q`, the network's own probabilities."""
     refuse_both(p, q)
+    time = None if time is None else non_negative(time, "time")
     count = network._component_count()
     form, given = ("q", q) if p is None else ("p", p)
     if given is None:
         return _one_row(network, network._chances(), time)
-    if isinstance(given, np.ndarray) and given.ndim == 0:
+    if isinstance(given, np.ndarray | np.generic) and given.ndim == 0:
         given = given.item()
     if not is_collection(given) and not hasattr(given, "__array__"):
-        value = checked(given, "p") if form == "p" else Fails(given)  # type: ignore[arg-type]
-        return _one_row(network, Chances([value] * count, network._describe_component), time)
+        chances = Chances([_probability(given, form)] * count, network._describe_component)
+        return _one_row(network, chances, time)
     array = _array(given, form)
     if array.ndim not in (1, 2) or array.shape[-1] != count:
         raise InputError(
             f"{form} must have a column for each of the {count} components, in the shape "
             f"({count},) or (rows, {count}), and not {array.shape}"
         )
-    if array.dtype == object and array.ndim == 1:
-        values = []
-        for column, item in enumerate(array):
-            try:
-                values.append(checked(item, "p") if form == "p" else Fails(item))
-            except InputError as error:
-                raise InputError(f"{error}, in column {column}") from None
-        return _one_row(network, Chances(list(values), network._describe_component), time)
     rows = np.atleast_2d(array)
-    return Batch(
-        rows if form == "p" else None, rows if form == "q" else None, network, array.ndim == 1
-    )
+    up, down = (rows, None) if form == "p" else (None, rows)
+    return Batch(up, down, network, array.ndim == 1, time)
+
+
+def _probability(value: Any, form: str) -> Probability:
+    return checked(value, "p") if form == "p" else Fails(value)
 
 
 def _one_row(network: Network, chances: Chances, time: float | None) -> Batch:
@@ -106,10 +127,3 @@ def _array(given: Any, form: str) -> NDArray[Any]:
     if array.dtype.kind not in "biufO":
         raise InputError(f"{form} must hold real numbers, not values of type {array.dtype}")
     return array
-
-
-def _float_or_nan(value: Any) -> float:
-    try:
-        return float(value)
-    except (TypeError, ValueError, OverflowError):
-        return np.nan

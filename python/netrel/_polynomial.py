@@ -66,11 +66,16 @@ class Polynomial(Tabular):
         given = q if p is None else p
         if given is None:
             raise InputError("give the probability of all components as p or q")
+        if isinstance(given, np.ndarray) and given.ndim == 0:
+            given = given.item()
         if is_collection(given):
-            array = np.asarray(given)
+            array = np.asarray(given if hasattr(given, "__array__") else list(given), dtype=object)
+            if any(map(is_collection, array.flat)):
+                raise InputError(f"the rows of {'q' if p is None else 'p'} must be of one length")
             pairs = ((it, None) if q is None else (None, it) for it in array.ravel().tolist())
             return np.array([self._evaluate(p, q, failing) for p, q in pairs]).reshape(array.shape)
-        value = Fails(q) if p is None else p if isinstance(p, Fails) else checked_number(p, "p")
+        given = Fails(given) if p is None else given
+        value = given if isinstance(given, Fails) else checked_number(given, "p")
         up, down = fraction_pair(value)
         total, power = 0, 1
         for count in self.counts:
