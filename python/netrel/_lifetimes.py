@@ -12,6 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netrel._errors import InputError
+from netrel._tails import with_true_tail
+
+_FAR_BELOW = 1e-100
 
 
 class Lifetime(Protocol):
@@ -71,27 +74,51 @@ def chances_at(
         decay = -times * (1 / value.mttf + 1 / value.mttr)
         return up + down * np.exp(decay), -down * np.expm1(decay)
     survival = getattr(value, "sf", None) or value.ccdf  # type: ignore[attr-defined]
+    # SciPy's newer discrete distributions interpolate between whole numbers.
+    ages = np.floor(times) if _is_a(value, "DiscreteDistribution") else times
     with np.errstate(all="ignore"):
         try:
-            p, q = (np.asarray(it(times), dtype=np.float64) for it in (survival, value.cdf))
+            # As a column, so that an array of parameters cannot pair up with the times.
+            p, q = (np.asarray(it(ages[:, None]), np.float64) for it in (survival, value.cdf))
         except ValueError:
             p = q = np.empty(0)
+        if p.shape == (len(times), 1):
+            p, q = _mended(value, times, p.ravel(), q.ravel())
     if p.shape != times.shape or not np.all(abs(p + q - 1) < 1e-6):
         raise InputError(f"{lifetime_text(value)} must have one valid number for each parameter")
     return np.where(p < q, p, 1 - q).clip(0, 1), np.where(p < q, 1 - p, q).clip(0, 1)
+
+
+def _mended(value: Any, times: Any, p: Any, q: Any) -> tuple[Any, Any]:
+    """Some of SciPy's formulas lose their digits, or overflow, far from the median."""
+    if not _has_density(value) or not hasattr(value, "logpdf"):
+        return p, q
+    p, is_lost = np.where(np.isfinite(p), p, 1 - q), ~np.isfinite(p) & ~np.isfinite(q)
+    # Parameters that are not valid have no median, and leave their NaNs.
+    median = value.median() if is_lost.any() and hasattr(value, "median") else math.nan
+    p[is_lost] = np.where(times[is_lost] < _FAR_BELOW * median, 1, np.nan)
+    places = ~is_lost | (times > median)
+    p[places] = with_true_tail(p[places], times[places], value.logpdf)
+    return p, np.where(np.isfinite(q), q, 1 - p)
 
 
 def decline_at(value: Lifetime | Repairable, times: NDArray[np.float64]) -> NDArray[np.float64]:
     """How fast p falls at each of `times`; NaN for a discrete distribution."""
     if isinstance(value, Repairable):
         return np.exp(-times * (1 / value.mttf + 1 / value.mttr)) / value.mttf
-    density = (
-        getattr(value, "pdf", None)
-        if not hasattr(value, "dist") or hasattr(value.dist, "pdf")
-        else None
-    )
+    if not _has_density(value):
+        return np.full(times.shape, np.nan)
     with np.errstate(all="ignore"):
-        return np.full(times.shape, np.nan) if density is None else np.asarray(density(times))
+        return np.asarray(value.pdf(times))  # type: ignore[attr-defined]
+
+
+def _has_density(value: object) -> bool:
+    family = getattr(value, "dist", value)
+    return hasattr(family, "pdf") and not _is_a(value, "DiscreteDistribution")
+
+
+def _is_a(value: object, class_name: str) -> bool:
+    return any(kind.__name__ == class_name for kind in type(value).__mro__)
 
 
 def stock_parameters(value: Any) -> tuple[str, dict[str, Any]] | None:

@@ -9,7 +9,11 @@ from netrel._chances import Floats
 from netrel._errors import LimitError
 
 # The integral is taken over the logarithm of time, between about the least and the largest float.
-_EDGES = np.arange(-704.0, 705.0, 16.0)
+_WIDTH = 16.0
+_EDGES = np.arange(-704.0, 705.0, _WIDTH)
+# A tail that falls as a power of time is followed to this many edges, and then known. Further out,
+# the time in units of a small scale would overflow.
+_EDGES_BEFORE_TAIL = 72
 # Lobatto's five-point rule on [0, 1]. It samples both ends, so no drop can hide beside one.
 _NODES = (1 + np.array([-1, -math.sqrt(3 / 7), 0, math.sqrt(3 / 7), 1])) / 2
 _WEIGHTS = np.array([9, 49, 64, 49, 9]) / 180
@@ -30,9 +34,11 @@ def integral(survival: Callable[[Floats], Floats]) -> float:
         return sums * width
 
     at_edges = density(_EDGES)
-    width = float(_EDGES[1] - _EDGES[0])
+    if _falls_as_a_power(at_edges[:_EDGES_BEFORE_TAIL]):
+        at_edges = at_edges[:_EDGES_BEFORE_TAIL]
+    width = _WIDTH
     # The function falls, so t R(t) is below the integral, and bounds the next panel from above.
-    starts = _EDGES[:-1][at_edges[:-1] * math.exp(width) > 1e-17 * at_edges.max()]
+    starts = _EDGES[: len(at_edges) - 1][at_edges[:-1] * math.exp(width) > 1e-17 * at_edges.max()]
     wholes, settled, error = rule(starts, width), 0.0, 0.0
     while len(starts):
         width /= 2
@@ -58,9 +64,28 @@ def integral(survival: Callable[[Floats], Floats]) -> float:
     return float(settled + _tail(at_edges, settled))
 
 
+def _slopes(at_edges: Floats) -> Floats:
+    """By what power of time t R(t) falls, over each of the last two panels."""
+    with np.errstate(all="ignore"):
+        return np.log(at_edges[-3:-1] / at_edges[-2:]) / _WIDTH
+
+
+def _falls_as_a_power(at_edges: Floats) -> bool:
+    before, last = _slopes(at_edges).tolist()
+    return bool(abs(before - last) < 1e-12 and last > 1e-6 - 1)
+
+
 def _tail(at_edges: Floats, bulk: float) -> float:
-    """What lies beyond the floats, if the function goes on falling as a power of time."""
+    """What lies beyond the last edge, if the function goes on falling as a power of time."""
     if at_edges[-1] <= 1e-17 * bulk:
         return 0.0
-    slope = math.log(at_edges[-2] / at_edges[-1]) / (_EDGES[-1] - _EDGES[-2])
-    return float(at_edges[-1] / slope) if slope > 1e-9 else math.inf
+    before, last = _slopes(at_edges).tolist()
+    if last <= 1e-9:
+        return math.inf
+    tail = float(at_edges[-1] / last)
+    # The slope may drift as it has, for all the panels that the tail takes to fade.
+    if tail * abs(before - last) / (last * last * _WIDTH) > _WORST_RTOL * bulk:
+        raise LimitError(
+            f"the mean is over {bulk:.4g}, but too much of it lies beyond the largest float"
+        )
+    return tail

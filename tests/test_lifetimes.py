@@ -1,0 +1,226 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from scipy import stats
+
+import netrel
+from definitions import states_of
+from netrel import InputError, Link, Network, Repairable, availability, curve, mttf, reference
+from papers import HA_KIM_AGEING_LINKS
+from support import BRIDGE, assert_same_values, close, whole_questions
+
+PAIR, CHAIN = [(0, 1), (0, 1)], [(0, 1), (1, 2)]
+LIVES = [stats.expon(scale=3), stats.weibull_min(2, scale=4), stats.Normal(mu=3, sigma=1)]
+
+
+def with_values(question, values):
+    """The same question, with the components taking `values` in turn."""
+    network = question["network"]
+
+    def renewed(items):
+        return [
+            it if it.p is None else replace(it, p=values[i % len(values)])
+            for i, it in enumerate(items)
+        ]
+
+    links = [
+        Link(it.u, it.v, values[i % len(values)], directed=it.directed, needs=it.needs)
+        for i, it in enumerate(network.links)
+    ]
+    events = dict.fromkeys(network.events, values[-1])
+    network = Network(links, nodes=renewed(network._node_items()), events=events)
+    return question | {"network": network}
+
+
+@settings(max_examples=25)
+@given(whole_questions(5))
+def test_curves_match_the_reference(question):
+    question, step = with_values(question, LIVES), 1e-5
+    found = curve(**question, times=[2])
+    before, now, after = (
+        reference.reliability(**question, time=2 + it * step) for it in (-1, 0, 1)
+    )
+    assert_same_values(netrel.reliability(**question, time=2), now)
+    assert (*found.reliability, *found.unreliability) == (close(now), close(now.unreliability))
+    slope = (before.reliability - after.reliability) / (2 * step)
+    want = slope / now.reliability if now.reliability else math.nan
+    assert found.hazard[0] == pytest.approx(want, abs=1e-8, nan_ok=True)
+
+
+@settings(max_examples=25)
+@given(whole_questions(5))
+def test_mttf_and_availability_match_the_markov_chain(question):
+    states = states_of(**question)
+    size = len(question["network"].components)
+    working = [state for state, works in states.items() if works]
+    # At rate 1, a set of k components is the one that is up for a mean time of 1 / (k C(n, k)).
+    stays = [1 / (k * math.comb(size, k)) if k else math.inf for k in map(sum, working)]
+    assert mttf(**with_values(question, [stats.expon()])) == close(sum(stays), 1e-9)
+
+    found = availability(**with_values(question, [Repairable(4, 1)]))
+    up = frequency = 0
+    for state in working:
+        chance = 0.8 ** sum(state) * 0.2 ** (size - sum(state))
+        exits = sum(not states[(*state[:i], False, *state[i + 1 :])] for i in range(size))
+        up, frequency = up + chance, frequency + chance * exits / 4
+    assert (found.availability, found.frequency) == (close(up), close(frequency))
+    if frequency:
+        assert found.mean_up_time == close(up / frequency)
+        assert found.mean_down_time == close(found.unavailability / frequency)
+
+
+def test_ha_and_kims_published_values():
+    kinds = [stats.expon(scale=10)] * 2
+    kinds += [stats.norm(8, 2), stats.weibull_min(2, scale=7), stats.uniform(5, 4)]
+    network = Network(HA_KIM_AGEING_LINKS, p=kinds * 8)
+    published = [0.969016, 0.905902, 0.781529, 0.381071, 0.129834]
+    assert curve(network, [3, 21], range(3, 8)).reliability == pytest.approx(published, abs=6e-7)
+    assert mttf(network, [3, 21]) == pytest.approx(5.66906483, abs=1e-8)
+
+
+@pytest.mark.parametrize("life", [stats.expon(), stats.make_distribution(stats.expon)()])
+def test_tiny_chances_keep_their_digits(life):
+    assert netrel.reliability(Network(PAIR, p=life), time=1e-18).unreliability == close(1e-36)
+    found = curve(Network(PAIR, p=life), times=[1e-18, 200])
+    assert (found.unreliability[0], found.reliability[1]) == (
+        close(1e-36),
+        close(2 * math.exp(-200)),
+    )
+    assert found.hazard.tolist() == [close(2e-18), close(1)]
+
+
+@pytest.mark.parametrize("life", [stats.poisson(3), stats.Binomial(n=5, p=0.5)])
+def test_a_discrete_lifetime_has_steps_and_no_hazard_rate(life):
+    found = curve(Network([(0, 1, life)]), times=[1, 1.5])
+    assert found.unreliability.tolist() == [close(life.cdf(1))] * 2
+    assert np.isnan(found.hazard).all()
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        netrel.reliability,
+        reference.reliability,
+        netrel.importance,
+        netrel.pairwise,
+        netrel.simulate,
+        lambda network: netrel.per_node(network, [0]),
+        lambda network: netrel.compile(network).reliability(),
+        lambda network: netrel.sdp(network).evaluate(),
+    ],
+)
+def test_a_lifetime_needs_a_time(call):
+    with pytest.raises(InputError, match=r"link.*needs a time"):
+        call(Network(PAIR, p=stats.expon()))
+
+
+@pytest.mark.parametrize("scale", [1e-200, 1e-9, 1e-3, 1, 1e12, 1e280])
+def test_mttf_at_any_scale(scale):
+    assert mttf(Network(PAIR, p=stats.expon(scale=scale))) == close(1.5 * scale, 1e-9)
+
+
+@pytest.mark.parametrize(
+    "life",
+    [
+        stats.uniform(5, 4),
+        stats.triang(0.3, 1, 7),
+        stats.norm(1e6, 1e-3),
+        stats.weibull_min(0.1),
+        stats.weibull_min(200),
+        stats.lognorm(5),
+        stats.gamma(0.01),
+        stats.gompertz(0.1),
+        stats.invgauss(0.145),
+        stats.mielke(10.4, 4.6),
+        stats.rel_breitwigner(36.5),
+        stats.fatiguelife(1),
+        stats.fisk(1.5),
+        stats.pareto(1.01),
+        stats.pareto(1.01, scale=1e-9),
+        stats.lomax(1.001, scale=1e12),
+        stats.truncpareto(0.5, 1e40),
+        stats.poisson(4),
+        stats.geom(0.2),
+        stats.randint(7, 8),
+        stats.Uniform(a=1, b=2),
+        stats.Binomial(n=5, p=0.5),
+        stats.Mixture([stats.Normal(mu=1, sigma=1e-3), stats.Normal(mu=1e6)], weights=[0.99, 0.01]),
+    ],
+    ids=lambda life: getattr(getattr(life, "dist", None), "name", type(life).__name__),
+)
+def test_the_mttf_of_one_link_is_its_mean(life):
+    with np.errstate(all="ignore"):
+        mean = life.mean()
+    assert mttf(Network([(0, 1, life)])) == close(mean, 1e-8)
+
+
+@pytest.mark.parametrize("scale", [1e-9, 1, 1e12])
+@pytest.mark.parametrize(
+    "family",
+    [
+        lambda scale: stats.pareto(1, scale=scale),
+        lambda scale: stats.pareto(0.1, scale=scale),
+        lambda scale: stats.halfcauchy(scale=scale),
+        lambda scale: stats.fisk(1, scale=scale),
+        lambda scale: stats.levy(scale=scale),
+    ],
+)
+def test_a_tail_too_heavy_for_a_mean(family, scale):
+    assert mttf(Network(PAIR, p=family(scale))) == math.inf
+
+
+def test_a_survival_function_that_subtracts_gets_its_digits_back():
+    found = curve(Network([(0, 1, stats.fisk(2))]), times=[1e5, 1e20])
+    assert found.reliability.tolist() == [close(1 / (1 + 1e10), 1e-9), close(1e-40, 1e-9)]
+    assert curve(Network([(0, 1, stats.uniform())]), times=[1 - 2**-52]).reliability[0] == 2**-52
+
+
+def test_mttf_with_constant_components():
+    life = stats.expon()
+    assert mttf(Network(PAIR, p=[life, 1e-300])) == math.inf
+    assert mttf(Network(CHAIN, p=[life, 0.25])) == close(0.25, 1e-9)
+    assert mttf(Network(CHAIN, p=[life, 0])) == 0
+    assert mttf(Network(CHAIN, p=stats.pareto(0.75))) == close(3, 1e-9)
+    assert mttf(Network([], nodes=[0])) == math.inf
+
+
+def test_a_repairable_component_starts_up_and_settles():
+    network = Network([(0, 1, Repairable(9, 1))])
+    found = curve(network, times=[0, 1e-18, 1, math.inf])
+    want = [0, 1e-18 / 9, 0.1 * -math.expm1(-10 / 9), 0.1]
+    assert found.unreliability.tolist() == list(map(close, want))
+    assert netrel.reliability(network).unreliability == close(0.1)
+
+
+def test_availability_at_the_extremes():
+    rare = availability(Network(PAIR, p=Repairable(1e18, 1)))
+    assert (rare.unavailability, rare.mean_down_time) == (close(1e-36), close(0.5))
+    for other in (1, Repairable(math.inf, 1)):
+        always = availability(Network(PAIR, p=[Repairable(9, 1), other]))
+        assert always.to_numpy().tolist() == [1, 0, 0, math.inf, 0]
+    never = availability(Network(CHAIN, p=[Repairable(9, 1), 0]))
+    assert never.to_numpy().tolist() == [0, 1, 0, 0, math.inf]
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: Repairable(0, 1), "mttf"),
+        (lambda: Repairable(1, math.inf), "mttr"),
+        (lambda: Network(PAIR, p=stats.expon), "family"),
+        (lambda: curve(Network(PAIR, p=stats.expon(scale=-1)), times=[1]), "link.*expon"),
+        (lambda: curve(Network(PAIR, p=stats.expon(scale=[1, 2])), times=[1, 2]), "one valid"),
+        (lambda: curve(Network(BRIDGE, p=0.9)), "needs times"),
+        (lambda: curve(Network(BRIDGE, p=0.9), times=[1, math.nan]), "0 or more"),
+        (lambda: curve(Network(BRIDGE, p=0.9), times=[[1]]), "sequence"),
+        (lambda: mttf(Network(PAIR, p=Repairable(9, 1))), "use availability"),
+        (lambda: availability(Network(PAIR, p=0.9)), "Repairable"),
+        (lambda: availability(Network(PAIR, p=stats.expon())), "Repairable"),
+    ],
+)
+def test_mistakes(call, message):
+    with pytest.raises(InputError, match=message):
+        call()
