@@ -18,7 +18,7 @@ from netrel._model import TOO_WIDE, Model
 from netrel._network import as_network
 from netrel._question import Labels, question_for
 from netrel._survival import integral
-from netrel._table import Table, Tabular, data_frame
+from netrel._table import Table, Tabular, chance_text, data_frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,7 +51,8 @@ class Curve(Tabular):
 
     def _table(self) -> Table:
         header = ["time", "reliability", "unreliability", "hazard"]
-        return Table(self.question, header, map(list, self.to_numpy()), len(self.times))
+        rows = ([t, chance_text(p, q), chance_text(q, p), h] for t, p, q, h in self.to_numpy())
+        return Table(self.question, header, rows, len(self.times))
 
 
 @dataclass(frozen=True, slots=True, repr=False)
@@ -79,8 +80,10 @@ class Availability(Tabular):
         return data_frame({"value": self.to_numpy()}, list(self._values()), "measure")
 
     def _table(self) -> Table:
-        rows = [(name, f"{value:.12g}") for name, value in self._values().items()]
-        return Table(self.question, ["measure", "value"], rows, len(rows))
+        texts = {name: f"{value:.12g}" for name, value in self._values().items()}
+        texts["availability"] = chance_text(self.availability, self.unavailability, 12)
+        texts["unavailability"] = chance_text(self.unavailability, self.availability, 12)
+        return Table(self.question, ["measure", "value"], texts.items(), len(texts))
 
 
 def curve(

@@ -15,7 +15,7 @@ from netrel._network import Network, as_network
 from netrel._options import non_negative
 from netrel._question import Question, wording
 from netrel._result import Result, bounded_result
-from netrel._table import Table, Tabular, data_frame
+from netrel._table import Table, Tabular, chance_text, data_frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -84,8 +84,12 @@ def worst_first(
     if not columns["error"].any():
         del columns["error"]
     order = np.lexsort((columns["reliability"], -columns["unreliability"]))
-    rows = ([*labels(row), *(it[row] for it in columns.values())] for row in map(int, order))
-    return Table(title, [*header, *columns], rows, len(masses))
+
+    def cells(row: int) -> list[object]:
+        p, q, *error = (it[row] for it in columns.values())
+        return [*labels(row), chance_text(p, q), chance_text(q, p), *error]
+
+    return Table(title, [*header, *columns], map(cells, map(int, order)), len(masses))
 
 
 def per_node(

@@ -56,11 +56,17 @@ class Tabular:
 def _cells(table: Table) -> tuple[str, Sequence[str], list[list[str]], list[str]]:
     rows = [list(map(cell_text, row)) for row in islice(table.rows, MOST_ROWS)]
     notes = [f"... and {table.length - len(rows)} more"] if table.length > len(rows) else []
-    return table.title, table.header, rows, [*notes, *filter(None, [table.note])]
+    return printable(table.title), table.header, rows, [*notes, *filter(None, [table.note])]
 
 
 def cell_text(value: object) -> str:
     return f"{value:.6g}" if isinstance(value, float) else printable(str(value))
+
+
+def chance_text(value: float, complement: float, digits: int = 6) -> str:
+    """Never a bare 1 for something that is not certain."""
+    text = f"{value:.{digits}g}"
+    return f"1 - {complement:.3g}" if text == "1" and complement > 0 else text
 
 
 def printable(text: str) -> str:
