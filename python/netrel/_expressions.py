@@ -123,9 +123,10 @@ class Nest:
         # An operation that only continues a run of its own kind is written as part of that run.
         shown = {self._root}
         for _, name, operands in needed:
-            shown.update(
-                it for it in operands if name == "choose" or self._operations[it][0] != name
-            )
+            if name != "input":
+                shown.update(
+                    it for it in operands if name == "choose" or self._operations[it][0] != name
+                )
         for place, name, operands in (it for it in needed if it[0] in shown or it[1] == "input"):
             if name == "input":
                 pieces[place] = notation.up(operands[0])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -70,7 +71,10 @@ class Subformula:
                 f"the formula has about {size:,} symbols, too many to write out; "
                 "evaluate it, or read its terms one by one"
             )
-        return self._shape.written(notation)
+        try:
+            return self._shape.written(notation)
+        except RecursionError:
+            raise LimitError("the formula is nested too deeply for SymPy; use to_text") from None
 
     def __repr__(self) -> str:
         if self._shape.size() <= _MOST_SHOWN:
@@ -108,6 +112,10 @@ class Formula(Subformula):
         return self
 
     def __len__(self) -> int:
+        if self._shape.count > sys.maxsize:
+            raise LimitError(
+                "the formula has more terms than len can count; printing it says how many"
+            )
         return self._shape.count
 
     def __bool__(self) -> bool:

@@ -1,0 +1,89 @@
+from itertools import islice, pairwise
+
+import pytest
+from hypothesis import given, settings
+
+from definitions import states_of
+from netrel import InputError, LimitError, Network, minimal_cuts, minimal_paths, reference
+from papers import HA_KIM_AGEING_LINKS, HA_KIM_PAIRS
+from support import BRIDGE, grid, whole_questions
+
+LISTINGS = [(minimal_paths, reference.minimal_paths), (minimal_cuts, reference.minimal_cuts)]
+
+
+def in_order(sets, network):
+    return sorted(sorted(map(network.components.index, members)) for members in sets)
+
+
+@settings(max_examples=100)
+@given(whole_questions(7))
+def test_each_set_of_the_reference_comes_once(question):
+    network = question["network"]
+    for ours, theirs in LISTINGS:
+        want = in_order(theirs(**question), network)
+        assert in_order(ours(**question), network) == want
+        for most in range(4):
+            small = [it for it in want if len(it) <= most]
+            assert in_order(ours(**question, max_size=most), network) == small
+
+
+@settings(max_examples=30)
+@given(whole_questions(4))
+def test_the_reference_meets_the_definition(question):
+    states = states_of(**question)
+    for listing, works in (reference.minimal_paths, True), (reference.minimal_cuts, False):
+        enough = [
+            {position for position, is_up in enumerate(state) if is_up == works}
+            for state in states
+            if states[state] == works
+        ]
+        least = [sorted(it) for it in enough if not any(other < it for other in enough)]
+        small = sorted(it for it in least if len(it) <= 3)
+        assert in_order(listing(**question, max_size=3), question["network"]) == small
+
+
+def test_the_papers_counts():
+    assert len(list(minimal_paths(HA_KIM_PAIRS, [1, 6]))) == 13
+    assert len(set(minimal_paths(Network(HA_KIM_AGEING_LINKS), [3, 21]))) == 5092
+
+
+def test_a_path_is_in_order_from_its_first_terminal():
+    for path in minimal_paths(Network(grid(3, 3)), [(2, 2), (0, 0)]):
+        ends = [{(2, 2)}, *({link.u, link.v} for link in path), {(0, 0)}]
+        assert all(one & other for one, other in pairwise(ends))
+
+
+@pytest.mark.parametrize("terminals", [None, [(0, 0), (29, 29)], [(0, 0), (9, 9), (29, 29)]])
+@pytest.mark.parametrize("listing", [minimal_paths, minimal_cuts])
+def test_the_first_of_countless_sets_come_without_the_rest(listing, terminals):
+    assert len(set(islice(listing(Network(grid(30, 30)), terminals, timeout=60), 5))) == 5
+
+
+def test_max_size_prunes_the_search():
+    network = Network(grid(20, 20))
+    assert len(list(minimal_cuts(network, max_size=2, timeout=60))) == 4
+    assert len(list(minimal_paths(network, [(0, 0), (3, 3)], max_size=6, timeout=60))) == 20
+
+
+@pytest.mark.parametrize("timeout", [0, 0.02])
+@pytest.mark.parametrize("listing", [minimal_paths, minimal_cuts])
+def test_a_timeout_says_how_far_it_got(listing, timeout):
+    sets = []
+    with pytest.raises(LimitError, match=r"timeout.*max_size") as stop:
+        sets.extend(listing(Network(grid(9, 9)), timeout=timeout))
+    assert f"({len(sets):,} sets were listed)" in str(stop.value)
+
+
+@pytest.mark.parametrize("side", [0, 1])
+def test_networks_that_always_or_never_work(side):
+    network = Network([(0, 1)], nodes=[2])
+    paths, cuts = (it[side] for it in LISTINGS)
+    assert (list(paths(network, [0])), list(cuts(network, [0]))) == ([()], [])
+    assert (list(paths(network)), list(cuts(network))) == ([], [()])
+
+
+@pytest.mark.parametrize("max_size", [-1, 1.5, True, "2"])
+def test_a_mistake_shows_at_the_call(max_size):
+    for listing in (*LISTINGS[0], *LISTINGS[1]):
+        with pytest.raises(InputError, match="max_size"):
+            listing(Network(BRIDGE), max_size=max_size)
