@@ -5,67 +5,11 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 from numbers import Real
-from statistics import NormalDist
-from typing import Any, NamedTuple
+from typing import Any
 
 from netrel._errors import InputError
 from netrel._result import shown_range, shown_value
-
-# An outcome that was never seen may still occur about three times; that is two of these.
-_UNSEEN = 1.5
-# With so many failures the count is as good as normal, and below this chance as good as Poisson.
-_NORMAL_COUNT = 1e6
-_POISSON_CHANCE = 1e-6
-
-
-class Tally(NamedTuple):
-    """Of what was sampled, which is the network without the factor that reductions took out."""
-
-    works: float
-    fails: float
-    stderr: float
-    samples: int
-    observations: int
-    """The independent estimates that the mean and its error come from."""
-    surprise: float
-    """About what one outcome too rare to have been seen would add to the mean."""
-    is_binomial: bool
-
-    def interval(self, confidence: float) -> tuple[float, float]:
-        """For the smaller of the two values: Clopper and Pearson's, for as many independent trials
-        as would give this error (Korn and Graubard's method)."""
-        from scipy import special
-
-        value, tail = min(self.works, self.fails), (1 - confidence) / 2
-        if self.is_binomial:
-            count = value * self.samples
-            return _exact_interval(count, self.samples, tail, special)
-        if self.observations < 2:
-            return 0.0, 1.0
-        if value == 0:
-            return 0.0, min(-math.log(tail) * (self.surprise or 1 / self.observations), 1.0)
-        widening = special.stdtrit(self.observations - 1, tail) / NormalDist().inv_cdf(tail)
-        error = math.hypot(self.stderr * widening, _UNSEEN * self.surprise)
-        if error <= 1e-100 * value:
-            return value, value
-        count = (1 - value) * (value / error) ** 2
-        return _exact_interval(count, count / value, tail, special)
-
-
-def _exact_interval(count: float, trials: float, tail: float, special: Any) -> tuple[float, float]:
-    value = count / trials
-    if count > _NORMAL_COUNT:
-        half = -NormalDist().inv_cdf(tail) * value * math.sqrt((1 - value) / count)
-        return value - half, value + half
-    if (count + 1) / trials < _POISSON_CHANCE:
-        low, high = (
-            special.gammaincinv(count, tail) / trials,
-            special.gammainccinv(count + 1, tail) / trials,
-        )
-    else:
-        low = special.betaincinv(count, trials - count + 1, tail)
-        high = special.betaincinv(count + 1, trials - count, 1 - tail)
-    return min(float(low), value) if low > 0 else 0.0, max(float(high), value) if high < 1 else 1.0
+from netrel._tally import Tally
 
 
 @dataclass(frozen=True, slots=True)
@@ -124,16 +68,17 @@ class Estimate:
         works, fails = (
             (smaller, larger) if self._tally.works < self._tally.fails else (larger, smaller)
         )
-        return (p * works[0], p * works[1]), (
-            min(q + p * fails[0], 1.0),
-            min(q + p * fails[1], 1.0),
-        )
+        least, most = (min(q + p * it, 1.0) for it in fails)
+        return (p * works[0], p * works[1]), (least, most)
 
     def _half_width(self) -> float:
-        """At 95%, relative to the smaller value."""
+        """At 95%, relative to the smaller value, if the samples' own spread is believed."""
+        if self._tally is None:
+            return 0.0
+        low, high = self._tally.apparent_interval(0.95)
         smaller = min(self.reliability, self.unreliability)
-        low, high = self._intervals(0.95)[self.unreliability <= self.reliability]
-        return (high - low) / 2 / smaller if smaller else math.inf if high else 0.0
+        half = self._factor[0] * (high - low) / 2
+        return half / smaller if smaller else math.inf if half else 0.0
 
     def __float__(self) -> float:
         return self.reliability
@@ -147,9 +92,7 @@ class Estimate:
             values, how = [shown_value(p, q), shown_value(q, p)], "exact, with no sampling"
         else:
             works, fails = map(list, self._intervals(0.95))
-            digits = (
-                min(max(int(2 - math.log10(self._half_width() + 1e-12)), 2), 12) if p and q else 2
-            )
+            digits = int(2 - math.log10(min(max(self._half_width(), 1e-10), 1)))
             rounded = float(f"{min(p, q):.{digits}g}")
             p, q = (rounded, 1 - rounded) if p < q else (1 - rounded, rounded)
             values = [

@@ -13,7 +13,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import BrokenExecutor, Executor, ThreadPoolExecutor
 from itertools import islice
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
 
 from netrel._errors import InputError, NetrelError
 
@@ -52,36 +52,72 @@ def check_executor(executor: object) -> None:
         )
 
 
-def mapped(
-    executor: Workers | None,
-    function: Callable[[Shared, Task], Outcome],
-    shared: Shared,
-    tasks: Iterable[Task],
-    clock: Clock,
-) -> Generator[Outcome, None, None]:
-    """`function(shared, task)` for each task, in order. Only a few are submitted at a time."""
-    if executor is None:
-        yield from (function(shared, task) for task in tasks)
-        return
-    courier = _Courier(executor, function, shared)
-    waiting = iter(tasks)
-    flying: deque[tuple[Task, Any]] = deque()
-    try:
-        while True:
-            room = _TASKS_PER_WORKER * courier.workers - len(flying)
-            flying.extend((task, courier.submit(task)) for task in islice(waiting, room))
-            if not flying:
-                return
-            task, future = flying[0]
-            found = _result(future, clock)
-            if found:
-                flying.popleft()
-                yield found[0]
-            else:
-                flying[0] = task, courier.submit(task, with_parcel=True)
-    finally:
-        for _, future in flying:
-            future.cancel()
+class Courier(Generic[Shared]):
+    """Runs the tasks of one call, and gets what they share to the workers."""
+
+    def __init__(self, executor: Workers | None, shared: Shared) -> None:
+        self.shared = shared
+        self.is_local = executor is None
+        self._executor: Any = executor
+        self._is_dask = hasattr(executor, "scheduler_info")
+        self._token = uuid.uuid4().hex
+        self._parcel: Any = None
+        self._submitted = 0
+
+    def mapped(
+        self, function: Callable[[Shared, Task], Outcome], tasks: Iterable[Task], clock: Clock
+    ) -> Generator[Outcome, None, None]:
+        """`function(shared, task)` for each task, in order. Only a few are submitted at a time."""
+        if self.is_local:
+            yield from (function(self.shared, task) for task in tasks)
+            return
+        workers, waiting = self._worker_count(), iter(tasks)
+        flying: deque[tuple[Task, Any]] = deque()
+        try:
+            while True:
+                for task in islice(waiting, _TASKS_PER_WORKER * workers - len(flying)):
+                    flying.append((task, self._submit(function, task, self._submitted < workers)))
+                if not flying:
+                    return
+                task, future = flying[0]
+                if found := _result(future, clock):
+                    flying.popleft()
+                    yield found[0]
+                else:
+                    # A pool does not say which worker takes a task, so one may lack the parcel.
+                    flying[0] = task, self._submit(function, task, True)
+        except BrokenExecutor as error:
+            raise NetrelError(f"the executor has lost a worker: {error}") from error
+        finally:
+            for _, future in flying:
+                future.cancel()
+
+    def _worker_count(self) -> int:
+        if self._is_dask:
+            return max(int(sum(self._executor.nthreads().values())), 1)
+        return getattr(self._executor, "_max_workers", None) or os.cpu_count() or 1
+
+    def _submit(self, function: Callable[..., Any], task: object, with_parcel: bool) -> Any:
+        if isinstance(self._executor, ThreadPoolExecutor):
+            return self._executor.submit(lambda: [function(self.shared, task)])
+        self._submitted += 1
+        if self._parcel is None:
+            self._parcel = self._packed()
+        if self._is_dask:
+            arguments = function, self._token, self._parcel, task
+            return self._executor.submit(_serve, *arguments, pure=False)
+        parcel = self._parcel if with_parcel else None
+        return self._executor.submit(_serve, function, self._token, parcel, task)
+
+    def _packed(self) -> Any:
+        try:
+            parcel = pickle.dumps(self.shared)
+        except (pickle.PicklingError, AttributeError, TypeError) as error:
+            raise InputError(
+                f"this executor needs a network whose labels and lifetimes pickle: {error}"
+            ) from error
+        # As a task's result, it is copied to each worker once, and outlives a worker's death.
+        return self._executor.submit(bytes, parcel, pure=False) if self._is_dask else parcel
 
 
 def _result(future: Any, clock: Clock) -> Any:
@@ -93,37 +129,6 @@ def _result(future: Any, clock: Clock) -> Any:
             if future.done():
                 return future.result()
             clock.check()
-        except BrokenExecutor as error:
-            raise NetrelError(f"the executor has lost a worker: {error}") from error
-
-
-class _Courier:
-    """Gets the shared object to the workers."""
-
-    def __init__(self, executor: Any, function: Callable[..., Any], shared: object) -> None:
-        self._executor, self._function, self._shared = executor, function, shared
-        self._token = uuid.uuid4().hex
-        self._is_dask = hasattr(executor, "scheduler_info")
-        self._parcel: Any = None
-        self._submitted = 0
-        if self._is_dask:
-            self.workers = max(sum(executor.nthreads().values()), 1)
-            # As a task's result, it is copied to each worker once, and outlives a worker's death.
-            self._parcel = executor.submit(bytes, pickle.dumps(shared), pure=False)
-        else:
-            self.workers = getattr(executor, "_max_workers", None) or os.cpu_count() or 1
-            if not isinstance(executor, ThreadPoolExecutor):
-                self._parcel = pickle.dumps(shared)
-
-    def submit(self, task: object, with_parcel: bool = False) -> Any:
-        if self._parcel is None:
-            return self._executor.submit(lambda: [self._function(self._shared, task)])
-        # A pool does not say which worker takes a task, so one that lacks the parcel asks for it.
-        self._submitted += 1
-        is_sent = with_parcel or self._is_dask or self._submitted <= self.workers
-        options = {"pure": False} if self._is_dask else {}
-        parcel = self._parcel if is_sent else None
-        return self._executor.submit(_serve, self._function, self._token, parcel, task, **options)
 
 
 def _serve(

@@ -86,7 +86,7 @@ class Limits:
 class Clock(Limits):
     """The limits of a call that goes to the core several times, all within one timeout."""
 
-    __slots__ = ("_deadline", "_latest", "_span")
+    __slots__ = ("_deadline", "_ended", "_latest", "_span")
 
     def __init__(
         self,
@@ -101,6 +101,11 @@ class Clock(Limits):
         self._span = 0.0, 1.0
         # When the progress was last told, and what it was. All parts of a clock share this.
         self._latest = [time.monotonic(), 0.0]
+        self._ended = [False]
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        self._ended[0] = True
+        super().__exit__(kind, error, traceback)
 
     def seconds_left(self) -> float | None:
         return None if self._deadline is None else max(self._deadline - time.monotonic(), 0.0)
@@ -134,17 +139,24 @@ class Clock(Limits):
         """The clock for a task on an executor, which has one thread unless more were asked for."""
         self.check()
         remote = copy(self)
-        remote.core = self.core[0], self.core[1], self.core[2] or 1, None
+        remote.core = self.core[0], self.core[1], self.core[2] or 1, self._stop_if_ended
+        remote._latest = [0.0, 0.0]
         return remote
+
+    def _stop_if_ended(self, share: float) -> None:
+        """Ctrl-C reaches the main thread only, so a task on another must see its call end."""
+        if self._ended[0]:
+            raise NetrelError("the call that this task belongs to has ended")
 
     def __getstate__(self) -> tuple[object, ...]:
         # Another machine's monotonic clock has another origin.
-        return self._advice, self._timeout, self.core, self.seconds_left()
+        return self._advice, self._timeout, (*self.core[:3], None), self.seconds_left()
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         self._advice, self._timeout, self.core, left = state
         self._deadline = None if left is None else time.monotonic() + left
         self._span, self._latest, self._is_outermost = (0.0, 1.0), [0.0, 0.0], False
+        self._ended = [False]
 
     def __copy__(self) -> Clock:
         twin = object.__new__(Clock)

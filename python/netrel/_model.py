@@ -11,7 +11,7 @@ import numpy as np
 from netrel import _core
 from netrel._batches import Batch, Given, batch_of
 from netrel._chances import Floats
-from netrel._executors import Workers, check_executor, mapped
+from netrel._executors import Courier, Workers, check_executor
 from netrel._limits import Clock
 from netrel._network import Network, as_network
 from netrel._question import Labels, Question, as_keywords, question_for, wording
@@ -144,7 +144,7 @@ class Model:
             return results
         most_rows = max(_WORK_PER_TASK // (self.stats["states"] + 8 * columns + 1), 16)
         tasks = ((what, rows, given, clock.remote()) for rows, given in batch.pieces(most_rows))
-        for rows, values in mapped(executor, _evaluate_piece, self, tasks, clock):
+        for rows, values in Courier(executor, self).mapped(_evaluate_piece, tasks, clock):
             results[rows] = values
             clock.report(min(rows.stop / count, 1))
         return results

@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from netrel._chances import Floats
-from netrel._executors import Workers, check_executor, mapped
+from netrel._executors import Courier, Workers, check_executor
 from netrel._limits import Clock
 from netrel._network import Network, as_network
 from netrel._options import non_negative
 from netrel._per_node import middles, supplied, value_columns, worst_first
 from netrel._question import Question, numbered_pairs, wording
 from netrel._result import Result, bounded_result
+from netrel._rows import is_collection
 from netrel._table import Table, Tabular, data_frame, label_index
 
 if TYPE_CHECKING:
@@ -45,7 +46,7 @@ class PairResults(Tabular, Mapping[Pair, Result[float]]):
     def __getitem__(self, pair: Pair) -> Result[float]:
         network = self._network
         try:
-            u, v = (network._numbers[label] for label in pair)
+            u, v = (network._numbers[label] for label in (pair if is_collection(pair) else ()))
             if self._rows is None:
                 masses = self._masses[u, v]
             else:
@@ -139,7 +140,7 @@ def pairwise(
                 part = clock.part(done / len(targets), (done + 1) / len(targets))
                 yield u, list(ends), part if executor is None else clock.remote()
 
-        found = mapped(executor, _from_one, (network, time, rtol), tasks(), clock)
+        found = Courier(executor, (network, time, rtol)).mapped(_from_one, tasks(), clock)
         for done, ((u, ends), values) in enumerate(zip(targets.items(), found, strict=True), 1):
             if rows is not None:
                 masses[[rows[u, v] for v in ends]] = values

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import threading
 from contextlib import closing
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,58 +13,66 @@ import numpy as np
 from netrel import _core
 from netrel._chances import Floats
 from netrel._errors import InputError, LimitError
-from netrel._estimate import Estimate, Tally, estimate_from
-from netrel._executors import Workers, mapped
+from netrel._estimate import Estimate, estimate_from
+from netrel._executors import Courier
 from netrel._limits import Clock
 from netrel._network import Network
 from netrel._question import Question, wording
+from netrel._tally import Tally
 
-# The columns of a chunk's row.
+# The columns of a chunk's row. The core gives each spread as a sum of squares; it is kept here as
+# the root of that, since the square of a tiny chance is no float.
 SAMPLES, OBSERVATIONS, WORKS, WORKS_SPREAD, FAILS, FAILS_SPREAD, SURPRISE, WORK = range(8)
 
 # Chunks are added up in rounds of at most this many. An executor gets a round in several tasks.
 _CHUNKS_PER_ROUND = 2048
 _CHUNKS_PER_TASK = 32
+_LEAST_TO_SQUARE = 1e-140
 _BINOMIAL = ("crude", "reduced", "lazy", "paths")
 _FOR_ALL = "use 'auto', 'crude' or 'sweep', or any other method but 'permutation' and 'paths'"
 
 
-class Job(NamedTuple):
-    """What `simulate` was asked, and where to draw."""
+class Samplers:
+    """All that a worker needs to draw any chunk. Each process prepares a sampler once."""
 
-    network: Network
-    question: Question
-    time: float | None
-    executor: Workers | None
-    clock: Clock
-
-
-class Recipe:
-    """All that a worker needs to draw any chunk. Each process prepares its own sampler, once."""
-
-    def __init__(
-        self, network: Network, question: Question, time: float | None, method: str, seed: int
-    ) -> None:
-        self._arguments = network, question, time, method, seed
-        self._sampler: _core.Sampler | None = None
+    def __init__(self, network: Network, question: Question, time: float | None) -> None:
+        self.network, self.question, self.time = network, question, time
+        self._prepared: dict[tuple[str, int], _core.Sampler] = {}
         self._lock = threading.Lock()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Recipe, self._arguments
+        return Samplers, (self.network, self.question, self.time)
 
-    def sampler(self, clock: Clock) -> _core.Sampler:
-        network, question, time, method, seed = self._arguments
+    def of(self, method: str, seed: int, clock: Clock) -> _core.Sampler:
         with self._lock:
-            if self._sampler is not None:
-                return self._sampler
-            with clock.limits(0, 0) as limits:
-                try:
-                    self._sampler = _core.Sampler(
-                        network._core_graph(time), question, method, seed, limits.core
-                    )
-                except _core.LimitReached as stop:
-                    raise _unfit(*stop.args[:2]) or stop from None
-            return self._sampler
+            if (method, seed) not in self._prepared:
+                self._prepared[method, seed] = self._prepare(method, seed, clock)
+            return self._prepared[method, seed]
+
+    def _prepare(self, method: str, seed: int, clock: Clock) -> _core.Sampler:
+        graph = self.network._core_graph(self.time)
+        with clock.limits(0, 0) as limits:
+            try:
+                return _core.Sampler(graph, self.question, method, seed, limits.core)
+            except _core.LimitReached as stop:
+                raise _unfit(*stop.args[:2]) or stop from None
+
+
+class Job(NamedTuple):
+    """What `simulate` was asked, where to draw, and for how long."""
+
+    courier: Courier[Samplers]
+    clock: Clock
+
+
+class Chunks(NamedTuple):
+    """A task: the chunks from number `first` on."""
+
+    method: str
+    seed: int
+    first: int
+    sizes: list[int]
+    clock: Clock
 
 
 def _unfit(kind: str, size: int) -> Exception | None:
@@ -79,11 +88,11 @@ def _unfit(kind: str, size: int) -> Exception | None:
     return None
 
 
-def _draw(recipe: Recipe, task: tuple[int, list[int], Clock]) -> Floats:
+def _draw(samplers: Samplers, task: Chunks) -> Floats:
     """The rows of the chunks that were done in time."""
-    first, sizes, clock = task
+    method, seed, first, sizes, clock = task
     try:
-        sampler = recipe.sampler(clock)
+        sampler = samplers.of(method, seed, clock)
         with clock.limits() as limits:
             return sampler.run(first, sizes, limits.core)
     except LimitError:
@@ -96,9 +105,10 @@ class Run:
     """The samples of one method."""
 
     def __init__(self, job: Job, method: str, seed: int) -> None:
-        self.job, self.method = job, method
-        self._recipe = Recipe(job.network, job.question, job.time, method, seed)
-        sampler = self._recipe.sampler(job.clock)
+        self.job, self.method, self._seed = job, method, seed
+        samplers = job.courier.shared
+        sampler = samplers.of(method, seed, job.clock)
+        self._words = wording(samplers.network, samplers.question)
         self.factor, self.chunk_size = sampler.factor(), sampler.chunk_size() or 0
         self._next_chunk = 0
         self.total: Floats = np.zeros(8)
@@ -108,6 +118,15 @@ class Run:
     @property
     def samples(self) -> int:
         return int(self.total[SAMPLES])
+
+    @property
+    def observations(self) -> int:
+        return int(self.total[OBSERVATIONS])
+
+    @property
+    def work(self) -> float:
+        """A rough count of nanoseconds that does not depend on the machine."""
+        return float(self.total[WORK])
 
     def is_exact(self) -> bool:
         is_whole_sweep = self.method == "sweep" and self.samples > 0 and self.total[SURPRISE] == 0
@@ -134,17 +153,18 @@ class Run:
             rows = self._round(sizes, clock)
             self._next_chunk += len(sizes)
             self.is_out_of_time = len(rows) < len(sizes)
-            self.total = _added(np.vstack([self.total, rows]))
+            self.total = _added(np.vstack([self.total, _rooted(rows)]))
 
     def _round(self, sizes: list[int], clock: Clock) -> Floats:
-        executor, first = self.job.executor, self._next_chunk
+        courier, first = self.job.courier, self._next_chunk
+        chunks = partial(Chunks, self.method, self._seed)
         step = 1 if self.method == "sweep" else _CHUNKS_PER_TASK
-        if executor is None or len(sizes) == 1:
-            return _draw(self._recipe, (first, sizes, clock))
+        if courier.is_local or len(sizes) == 1:
+            return _draw(courier.shared, chunks(first, sizes, clock))
         starts, found = range(0, len(sizes), step), [np.empty((0, 8))]
-        tasks = ((first + start, sizes[start : start + step], clock.remote()) for start in starts)
+        tasks = (chunks(first + it, sizes[it : it + step], clock.remote()) for it in starts)
         try:
-            with closing(mapped(executor, _draw, self._recipe, tasks, clock)) as results:
+            with closing(courier.mapped(_draw, tasks, clock)) as results:
                 for start, rows in zip(starts, results, strict=True):
                     found.append(rows)
                     clock.report(min((start + step) / len(sizes), 1))
@@ -160,20 +180,29 @@ class Run:
             self.total.tolist()
         )
         name = "crude" if self.method == "reduced" else self.method
-        words = wording(self.job.network, self.job.question)
         p, q = self.factor
         if not self.chunk_size:
-            return estimate_from(None, self.factor, name, True, words)
+            return estimate_from(None, self.factor, name, True, self._words)
         # The larger value is rebuilt from the smaller, which has the more digits.
         smaller = min(max(min(works, fails), 0.0), 1.0)
         spread = works_spread if works < fails else fails_spread
         works, fails = (smaller, 1 - smaller) if works < fails else (1 - smaller, smaller)
         if self.is_exact():
-            return estimate_from(None, (p * works, q + p * fails), name, True, words)
-        stderr = math.sqrt(spread / (observations - 1) / samples) if observations > 1 else 0.5
+            return estimate_from(None, (p * works, q + p * fails), name, True, self._words)
+        stderr = spread / math.sqrt((observations - 1) * samples) if observations > 1 else 0.5
         counts = int(samples), int(observations)
         tally = Tally(works, fails, stderr, *counts, surprise / samples, self.method in _BINOMIAL)
-        return estimate_from(tally, self.factor, name, not self.is_out_of_time, words)
+        return estimate_from(tally, self.factor, name, not self.is_out_of_time, self._words)
+
+
+def _rooted(rows: Floats) -> Floats:
+    """A chunk whose squares have underflowed counts as one observation, with no spread within."""
+    rooted, spreads = rows.copy(), [WORKS_SPREAD, FAILS_SPREAD]
+    smaller = rows[:, [WORKS, FAILS]].min(axis=1)
+    is_tiny = (smaller > 0) & (smaller < _LEAST_TO_SQUARE)
+    rooted[:, spreads] = np.where(is_tiny[:, None], 0, np.sqrt(rows[:, spreads]))
+    rooted[is_tiny, OBSERVATIONS] = 1
+    return rooted
 
 
 def _added(rows: Floats) -> Floats:
@@ -182,5 +211,6 @@ def _added(rows: Floats) -> Floats:
     total[SURPRISE] = rows[:, SURPRISE].max()
     for mean, spread in ((WORKS, WORKS_SPREAD), (FAILS, FAILS_SPREAD)):
         total[mean] = math.fsum(rows[:, SAMPLES] * rows[:, mean]) / (total[SAMPLES] or 1)
-        total[spread] += math.fsum(rows[:, SAMPLES] * (rows[:, mean] - total[mean]) ** 2)
+        between = np.sqrt(rows[:, SAMPLES]) * (rows[:, mean] - total[mean])
+        total[spread] = math.hypot(*rows[:, spread].tolist(), *between.tolist())
     return total

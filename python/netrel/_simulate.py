@@ -9,15 +9,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from netrel._effort import chosen, draw_count, draw_until
+from netrel._effort import draw_count, draw_until
 from netrel._errors import InputError, LimitError
 from netrel._estimate import Estimate
-from netrel._executors import Workers, check_executor
+from netrel._executors import Courier, Workers, check_executor
 from netrel._limits import Clock
 from netrel._network import as_network
 from netrel._options import check_choice, non_negative
+from netrel._pilots import chosen
 from netrel._question import Labels, question_for
-from netrel._sampling import Job, Run
+from netrel._sampling import Job, Run, Samplers
 
 if TYPE_CHECKING:
     from netrel._network import NetworkLike
@@ -64,7 +65,8 @@ def simulate(
         method: "auto" reduces the network and lets short pilots choose among "crude", "sweep" and
             "permutation". The last two are for rare failures. "lazy", "paths", "antithetic",
             "control", "stepwise", "antithetic+control" and "antithetic+stepwise" are Ha and Kim's.
-        samples: A fixed effort. For "sweep", a sample is room for one state at each level.
+        samples: A fixed effort. For "sweep", a sample is room for one state at each level, and at
+            least 24 are drawn. Antithetic samples come in pairs.
         rtol: Sample until the 95% interval's half-width is at most this, relative to the smaller
             of the two values. With neither `samples` nor `rtol`, it is 0.01.
         rng: A seed, or anything else that `numpy.random.default_rng` takes.
@@ -87,11 +89,11 @@ def simulate(
     network._core_graph(time)
     seeds = _seeds(generator_of(rng))
     with Clock(timeout, max_memory, threads, progress, "use method='crude'") as clock:
-        job = Job(network, question, time, executor, clock)
-        run = _sampled(job, method, seeds, samples, tolerance)
+        samplers = Samplers(network, question, time)
+        run = _sampled(Job(Courier(executor, samplers), clock), method, seeds, samples, tolerance)
         if run is None or not (run.samples or run.is_exact()):
             patient = Clock(None, max_memory, threads, False)
-            run = Run(job._replace(executor=None, clock=patient), "crude", next(seeds))
+            run = Run(Job(Courier(None, samplers), patient), "crude", next(seeds))
             run.draw(_LAST_RESORT if run.chunk_size else 0, size=_LAST_RESORT)
             run.is_out_of_time = True
     estimate = run.estimate()
@@ -112,9 +114,9 @@ def _sampled(
     """None if the time ran out before the method was ready."""
     try:
         if method == "auto":
-            run, *room = chosen(job, seeds, samples, rtol)
+            run, _, room = chosen(job, seeds, samples, rtol)
         else:
-            run, room = Run(job, method, next(seeds)), []
+            run, room = Run(job, method, next(seeds)), 0
     except LimitError:
         if job.clock.seconds_left() == 0:
             return None
@@ -122,7 +124,7 @@ def _sampled(
     if run.is_exact() or run.is_out_of_time:
         return run
     if samples is None:
-        draw_until(run, rtol, *room)
+        draw_until(run, rtol, room)
     else:
         draw_count(run, samples)
     return run

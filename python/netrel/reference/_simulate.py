@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any
 
-from netrel._estimate import Estimate, Tally, estimate_from
+from netrel._estimate import Estimate, estimate_from
 from netrel._network import as_network
 from netrel._question import Labels, question_for, wording
 from netrel._simulate import checked_effort, generator_of
+from netrel._tally import Tally
 from netrel.reference._model import Structure
 
 if TYPE_CHECKING:

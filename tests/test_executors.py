@@ -1,0 +1,169 @@
+import multiprocessing
+import os
+import pickle
+import sys
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+
+import netrel
+from netrel import InputError, LimitError, NetrelError, Network, pairwise, simulate
+from support import grid, run_python
+
+MESH = Network(grid(4, 4), p=0.8)
+WIDE = Network(grid(8, 8), p=0.8)
+HOPELESS = Network(grid(22, 22), p=0.5)
+ROWS = np.random.default_rng(0).random((500, 24))
+CALLS = {
+    "crude": lambda **how: simulate(MESH, method="crude", samples=10**8 + 1, rng=1, **how),
+    "controls": lambda **how: simulate(MESH, method="antithetic+stepwise", rng=1, **how),
+    "sweep": lambda **how: simulate(WIDE, method="sweep", rtol=0.02, rng=1, **how),
+    "auto": lambda **how: simulate(Network(grid(8, 8), q=1e-4), rng=1, **how),
+    "pairwise": lambda **how: pairwise(MESH, **how).to_numpy().tolist(),
+    "values": lambda **how: netrel.compile(MESH).unreliability(q=ROWS, **how).tolist(),
+    "gradients": lambda **how: netrel.compile(MESH).gradient(ROWS, **how).tolist(),
+}
+# From Python 3.12 on, any fork of a process with threads draws this.
+pytestmark = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+
+
+@pytest.fixture(autouse=True)
+def _small_tasks(monkeypatch):
+    monkeypatch.setattr("netrel._model._WORK_PER_TASK", 1)
+    monkeypatch.setattr("netrel._sampling._CHUNKS_PER_TASK", 2)
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    options["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0", "dashboard": False}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        Client(cluster) as it,
+    ):
+        yield it
+
+
+@pytest.fixture(scope="module", params=["threads", "fork", "spawn", "dask"])
+def executor(request):
+    if request.param == "dask":
+        yield request.getfixturevalue("client")
+    elif request.param == "threads":
+        with ThreadPoolExecutor(3) as pool:
+            yield pool
+    elif request.param in multiprocessing.get_all_start_methods():
+        with ProcessPoolExecutor(2, multiprocessing.get_context(request.param)) as pool:
+            yield pool
+    else:
+        pytest.skip(f"this system cannot {request.param}")
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_the_bits_are_those_of_a_local_run(executor, name):
+    assert CALLS[name](executor=executor) == CALLS[name]()
+
+
+def test_limits_hold_on_an_executor(executor):
+    with pytest.raises(LimitError, match=r"timeout of 0\.1 s"):
+        pairwise(HOPELESS, rtol=0, timeout=0.1, executor=executor)
+    with pytest.raises(LimitError, match="max_memory"):
+        pairwise(HOPELESS, rtol=0, max_memory=1 << 20, executor=executor)
+    for timeout in 0, 0.1:
+        with pytest.warns(RuntimeWarning, match="timeout"):
+            estimate = simulate(MESH, method="lazy", rtol=1e-9, timeout=timeout, executor=executor)
+        assert (estimate.converged, estimate.samples > 0) == (False, True)
+
+
+class Ledger(Executor):
+    """Pickles as a process pool does, and runs a task only when its result is asked for."""
+
+    _max_workers = 3
+
+    def __init__(self):
+        self.messages, self.flying, self.most_flying = [], 0, 0
+
+    def submit(self, function, *arguments):
+        message, future = pickle.dumps((function, arguments)), Future()
+        self.messages.append(message)
+        self.flying += 1
+        self.most_flying = max(self.most_flying, self.flying)
+
+        def result(timeout=None):
+            self.flying -= 1
+            function, arguments = pickle.loads(message)
+            return function(*arguments)
+
+        future.result = result
+        return future
+
+
+@pytest.mark.parametrize("name", ["crude", "sweep", "pairwise", "values"])
+def test_few_tasks_fly_and_each_worker_is_sent_the_network_once(name):
+    ledger = Ledger()
+    assert CALLS[name](executor=ledger) == CALLS[name]()
+    assert len(ledger.messages) > 10
+    assert 3 <= ledger.most_flying <= 6
+    assert 1 <= sum(b"Network" in message for message in ledger.messages) <= 3
+
+
+def test_a_worker_that_lacks_the_network_asks_for_it():
+    class Forgetful(Ledger):
+        def submit(self, *arguments):
+            if len(self.messages) == 10:
+                netrel._executors._kept.clear()
+            return super().submit(*arguments)
+
+    assert CALLS["pairwise"](executor=Forgetful()) == CALLS["pairwise"]()
+
+
+@pytest.mark.parametrize("name", ["crude", "gradients"])
+def test_a_dask_worker_that_dies_changes_nothing(client, name, monkeypatch):
+    monkeypatch.setattr("netrel._limits._SECONDS_BETWEEN_REPORTS", 0)
+    client.wait_for_workers(2, timeout=60)
+    victims = list(client.run(os.getpid).values())[:1]
+
+    def kill_midway(share):
+        if victims and 0.2 < share < 0.7:
+            os.kill(victims.pop(), 9)
+
+    assert CALLS[name](executor=client, progress=kill_midway) == CALLS[name]()
+    assert not victims
+
+
+class Fatal:
+    """A label that ends the worker that unpickles it."""
+
+    def __reduce__(self):
+        return os._exit, (1,)
+
+
+def test_a_broken_pool_is_a_clear_error_then_and_later():
+    with ProcessPoolExecutor(1) as pool:
+        for network in Network([(Fatal(), 1, 0.5)]), MESH:
+            with pytest.raises(NetrelError, match="lost a worker"):
+                pairwise(network, executor=pool)
+
+
+def test_a_network_that_does_not_pickle_is_a_clear_error():
+    with pytest.raises(InputError, match="pickle"):
+        pairwise(Network([(lambda: 0, 1, 0.5)]), executor=Ledger())
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="forks")
+def test_forking_after_parallel_work():
+    code = f"""
+import os, netrel, numpy
+network = netrel.Network({grid(8, 8)}, p=0.8)
+def work():
+    return (
+        netrel.simulate(network, method="crude", samples=10**6, rng=1, threads=2),
+        netrel.compile(network, threads=2).reliability(numpy.full((64, 112), 0.5), threads=2)[0],
+    )
+before = work()
+if not os.fork():
+    os._exit(7 if work() == before else 1)
+print(os.waitstatus_to_exitcode(os.wait()[1]))
+"""
+    assert run_python("-c", code).stdout == "7\n"
