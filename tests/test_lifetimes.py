@@ -178,6 +178,14 @@ def test_a_survival_function_that_subtracts_gets_its_digits_back():
     assert curve(Network([(0, 1, stats.uniform())]), times=[1 - 2**-52]).reliability[0] == 2**-52
 
 
+def test_lifetimes_that_print_alike_are_not_taken_for_one():
+    parts = [stats.Uniform(a=0, b=1), stats.Uniform(a=5, b=6)]
+    lives = [stats.Mixture(parts, weights=[it, 1 - it]) for it in (0.31, 0.32)]
+    with np.printoptions(precision=1):
+        found = netrel.reliability(Network(CHAIN, p=lives), time=2)
+    assert found.reliability == close(0.69 * 0.68)
+
+
 def test_mttf_with_constant_components():
     life = stats.expon()
     assert mttf(Network(PAIR, p=[life, 1e-300])) == math.inf

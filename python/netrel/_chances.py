@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netrel._errors import InputError
-from netrel._lifetimes import Lifetime, Repairable, chances_at, decline_at
+from netrel._lifetimes import Lifetime, Repairable, chances_at, decline_at, stock_parameters
 from netrel._options import non_negative
 from netrel._probability import Constant, Probability, float_pair, from_pair, identity
 
@@ -32,7 +32,9 @@ class Chances:
                 )
             if type(value) is not float and not isinstance(value, Constant):
                 if id(value) not in identities:
-                    identities[id(value)] = identity(value)
+                    # Others compare by how they print, which is too rough to share a value on.
+                    is_known = isinstance(value, Repairable) or stock_parameters(value)
+                    identities[id(value)] = identity(value) if is_known else id(value)
                 groups.setdefault(identities[id(value)], (value, []))[1].append(position)
                 value = 1.0
             self._constants.append(value)
