@@ -154,11 +154,16 @@ def test_auto_keeps_its_best_pilot_when_the_time_runs_out(monkeypatch):
     assert_holds(estimate, reliability(network))
 
 
-@pytest.mark.xfail(strict=True, reason="the core overrates what a dropped state can add")
-def test_the_sweeps_interval_for_a_frail_network_is_near_its_spread():
-    estimate = simulate(Network(grid(9, 9), p=0.1), method="sweep", samples=50_000, rng=6)
+def test_the_sweeps_interval_for_a_frail_network_is_useful_and_allows_for_luck():
+    network = Network(grid(9, 9), p=0.1)
+    estimate = simulate(network, method="sweep", samples=50_000, rng=6)
     assert estimate.stderr < 0.1 * estimate.reliability
-    assert estimate.reliability_interval()[1] < 10 * estimate.reliability
+    assert estimate.reliability_interval()[1] < 20 * estimate.reliability
+    # With this little room, most runs come out several times too low.
+    truth = reliability(network).reliability
+    for seed in range(20):
+        low, high = simulate(network, method="sweep", samples=600, rng=seed).reliability_interval()
+        assert low <= truth <= high
 
 
 def test_a_method_that_cannot_serve_names_those_that_can():

@@ -15,10 +15,31 @@ use crate::{Probability, Problem};
 const ORDER_EFFORT_PER_LINK: f64 = 3e4;
 /// A part whose levels have no more states than this is solved, and not sampled.
 const FEW_STATES: usize = 64;
+/// A lucky state of a frail network is worth at least so many typical ones.
+const LEAST_LUCK: f64 = 16.0;
 
 pub struct Resampling {
-    /// Each with the largest `p` and the largest `q` of its components.
-    plans: Vec<(Plan, [f64; 2])>,
+    plans: Vec<(Plan, Outlook)>,
+}
+
+/// What a state that was dropped could have come to.
+struct Outlook {
+    /// The largest of any component.
+    p: f64,
+    q: f64,
+    /// How many typical states a well-connected one is worth: it is spared about a link for every
+    /// other node of the frontier.
+    luck: f64,
+}
+
+impl Outlook {
+    fn new(plan: &Plan) -> Self {
+        let chances = plan.steps.iter().map(|step| step.probability);
+        let largest = |side: fn(Probability) -> f64| chances.clone().map(side).fold(0.0, f64::max);
+        let mean_log = chances.clone().map(|it| it.p.ln()).sum::<f64>() / plan.steps.len() as f64;
+        let luck = (-mean_log * plan.width as f64 / 2.0).exp();
+        Self { p: largest(|it| it.p), q: largest(|it| it.q), luck: luck.max(LEAST_LUCK) }
+    }
 }
 
 struct Draw {
@@ -82,9 +103,8 @@ impl Resampling {
                 known = known.and(Probability::from_sums(outcome.works, outcome.fails));
                 continue;
             }
-            let chances = plan.steps.iter().map(|step| step.probability);
-            let largest = chances.fold([0.0_f64; 2], |[p, q], it| [p.max(it.p), q.max(it.q)]);
-            plans.push((plan, largest));
+            let outlook = Outlook::new(&plan);
+            plans.push((plan, outlook));
         }
         Ok((Self { plans }, known))
     }
@@ -102,17 +122,21 @@ impl Resampling {
         budget: &mut Budget,
     ) -> Result<Chunk, Limit> {
         let (mut chunk, mut whole) = (Chunk::default(), [1.0, 0.0]);
-        for (plan, [p, q]) in &self.plans {
+        let mut has_dropped = false;
+        for (plan, Outlook { p, q, luck }) in &self.plans {
             let policy = Draw { seed: stream.word(), capacity: samples as usize };
             let Outcome { works, fails, grain, states, .. } =
                 budget.alone(|it| sweep::run(plan, &policy, it))?;
-            // A state that is dropped needs at least one more component to go the rarer way.
-            let surprise = grain * if fails < works { q } else { p };
-            chunk.surprise +=
-                if grain > 0.0 { surprise.max(f64::MIN_POSITIVE) * samples as f64 } else { 0.0 };
+            // A state that is dropped needs at least one more component to go the rarer way. On a
+            // frail network it needs many, so it is weighed against a typical state.
+            let typical = if works > 0.0 { works / samples as f64 } else { f64::INFINITY };
+            let surprise = if fails < works { grain * q } else { (grain * p).min(luck * typical) };
+            has_dropped |= grain > 0.0;
+            chunk.surprise = chunk.surprise * works + whole[0] * surprise * samples as f64;
             chunk.work += states as f64 * (25.0 + 2.0 * plan.width as f64);
             whole = [whole[0] * works, whole[1] + whole[0] * fails];
         }
+        chunk.surprise = chunk.surprise.max(f64::from(has_dropped) * f64::MIN_POSITIVE);
         chunk.observe(whole, samples);
         Ok(chunk)
     }
