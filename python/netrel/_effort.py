@@ -62,8 +62,13 @@ def _add_until(run: Run, rtol: float, size: int) -> None:
 def growth_of(run: Run, rtol: float) -> float:
     """By about what factor the samples must grow."""
     estimate = run.estimate()
-    shortfall = estimate._tally.shortfall() if estimate._tally else 0.0
-    return max(squared(estimate._half_width() / rtol), shortfall)
+    tally = estimate._tally
+    if tally is None:
+        return 0.0
+    growth = squared(estimate._half_width() / rtol)
+    # The allowance for the unseen falls with the samples, and not only with their root.
+    is_mostly_allowance = UNSEEN * tally.surprise > 10 * tally.stderr
+    return max(math.sqrt(growth) if is_mostly_allowance else growth, tally.shortfall())
 
 
 def squared(ratio: float) -> float:

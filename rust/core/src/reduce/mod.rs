@@ -77,14 +77,17 @@ pub fn without_unshared_events(
     Ok(problem)
 }
 
-/// The parts of a rooted problem with all its nodes as terminals, and with no link folded into
-/// another. Each
-/// comes after the one that holds its root. Nodes that the root cannot reach are left out.
+/// The parts of a rooted problem in which every node is a terminal and keeps its own chance of being
+/// reached. Each comes after the one that holds its root. Nodes out of all reach are left out.
 pub fn blocks_from_root(mut problem: Problem, budget: &mut Budget) -> Result<Vec<Problem>, Limit> {
     let log = &mut Log::silent();
     sure_links::drop_dead(&mut problem, log);
     needs::simplify(&mut problem, log, budget)?;
     problem.nodes.iter_mut().for_each(|node| node.weight = 1);
+    // With no rules, this only joins the links between the same two nodes.
+    let Some(mut problem) = apply_local_rules(problem, &[], log, budget)? else {
+        return Ok(Vec::new());
+    };
     one_way::prune(&mut problem, log);
     let graph = Adjacency::onward(&problem);
     let mut is_reached = vec![false; problem.nodes.len()];

@@ -69,6 +69,8 @@ pub struct Outcome {
 struct Shard<K: Kernel> {
     list: Vec<Unit<K>>,
     states: usize,
+    /// How many it had before it was thinned, which the next level will about have too.
+    merged: usize,
     loss: Loss,
 }
 
@@ -92,7 +94,7 @@ impl<K: Kernel> Merger<K> {
         budget: &mut Budget,
     ) -> Result<(), Limit> {
         shard.states = self.table.drain_into(&mut shard.list, budget)?;
-        shard.loss = Loss::default();
+        (shard.merged, shard.loss) = (shard.states, Loss::default());
         let place = Place { states: shard.states, ..place };
         if policy.is_due(place) {
             self.masses.clear();
@@ -130,7 +132,12 @@ pub fn run<K: Kernel>(
         let mut sweep = Sweep {
             kernel,
             policy,
-            shards: vec![Shard { list: kernel.root(), states: 1, loss: Loss::default() }],
+            shards: vec![Shard {
+                list: kernel.root(),
+                states: 1,
+                merged: 1,
+                loss: Loss::default(),
+            }],
             in_use: 1,
             benches: vec![kernel.bench()],
             outboxes: Vec::new(),
@@ -171,14 +178,19 @@ pub fn run<K: Kernel>(
 }
 
 impl<K: Kernel> Sweep<'_, K> {
+    fn expected(&self) -> usize {
+        self.shards[..self.in_use].iter().map(|shard| shard.merged).sum()
+    }
+
     fn advance_whole(
         &mut self,
         step: usize,
         place: Place,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
+        let expected = self.expected();
         let merger = &mut self.mergers[0];
-        merger.table.prepare(place.states, budget)?;
+        merger.table.prepare(expected, budget)?;
         for shard in &self.shards[..self.in_use] {
             let emit = |children: &mut [Unit<K>]| merger.table.add(children, budget);
             self.kernel.expand(step, &shard.list, &mut self.benches[0], emit)?;
@@ -192,10 +204,10 @@ impl<K: Kernel> Sweep<'_, K> {
         place: Place,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
-        let (kernel, policy) = (self.kernel, self.policy);
+        let (kernel, policy, expected) = (self.kernel, self.policy, self.expected());
         let groups = self.in_use.min(MOST_GROUPS);
         let threads = budget.threads().min(MOST_GROUPS).min(place.shards);
-        let empty = || Shard { list: Vec::new(), states: 0, loss: Loss::default() };
+        let empty = || Shard { list: Vec::new(), states: 0, merged: 0, loss: Loss::default() };
         at_least(&mut self.shards, place.shards, empty);
         at_least(&mut self.benches, groups, || kernel.bench());
         at_least(&mut self.outboxes, groups, Vec::new);
@@ -222,7 +234,7 @@ impl<K: Kernel> Sweep<'_, K> {
             .iter_mut()
             .map(|shard| (shard, columns.iter_mut().flat_map(Iterator::next).collect::<Vec<_>>()));
         budget.share_out(mergers, tasks.enumerate(), |merger, (number, (shard, inbox)), budget| {
-            merger.table.prepare(place.states / place.shards, budget)?;
+            merger.table.prepare(expected / place.shards, budget)?;
             for children in inbox {
                 merger.table.add(children, budget)?;
                 budget.poll(children.len())?;
