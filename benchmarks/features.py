@@ -16,7 +16,7 @@ from timing import best_time, header, in_own_process, insist_on_agreement, row
 
 NETWORKS = ["sndlib/cost266", "sndlib/germany50", "sndlib/ta2", "gabriel/75/1", "grid/7x7"]
 LINK_Q, NODE_Q = 0.1, 0.01
-PATIENCE = 60
+PATIENCE = 30
 
 
 def nodes_of(case: Case) -> list[int]:
@@ -56,7 +56,11 @@ def main() -> None:
     for case in (case_of(name, "two") for name in NETWORKS):
         _, make, question = list(variants(case, 0))[1]
         ours, value = time_netrel(make, **question, rtol=0)
-        peer = in_own_process(time_repyability, case, patience=PATIENCE)
+        try:
+            peer = in_own_process(time_repyability, case, patience=PATIENCE)
+        except NotImplementedError:
+            row(case.name, ours * 1e3, "refuses", "")
+            continue
         if peer is None:
             row(case.name, ours * 1e3, f"over {PATIENCE * 1000:,}", "")
             continue

@@ -86,35 +86,35 @@ def crude_rates() -> None:
         )
 
 
-def efficiency(
-    network: netrel.Network, terminals: list[int], method: str, truth: float
-) -> float | None:
-    """The relative variance times the seconds, from the errors of a few runs of about 50 ms."""
+def efficiency(network: netrel.Network, terminals: list[int], method: str, truth: float) -> str:
+    """The squared relative error times the seconds, over 20 runs of about 30 ms on one core."""
     ask = partial(netrel.simulate, network, terminals, method=method, threads=1)
     samples = 256
-    while (
-        samples < 1 << 28
-        and best_time(partial(ask, samples=samples), 0)[0] < 0.03
-        and method != "sweep"
-    ):
-        samples *= 2
+    try:
+        while (first := best_time(partial(ask, samples=samples), 0))[0] < 0.02:
+            if first[1].exact:
+                return "exact"
+            samples *= 2
+    except netrel.LimitError:
+        return "cannot serve"
     runs = [best_time(partial(ask, samples=samples, rng=seed), 0) for seed in range(20)]
     if not any(estimate.unreliability for _, estimate in runs):
-        return None
+        return "no failure seen"
     error = sum((estimate.unreliability / truth - 1) ** 2 for _, estimate in runs) / len(runs)
-    return error * min(seconds for seconds, _ in runs)
+    return f"{error * min(seconds for seconds, _ in runs):.0e}"
 
 
 def methods() -> None:
-    _, links, ends = case_of("sndlib/nobel-eu", "two")
-    networks = [netrel.Network(links, q=q) for q in (0.3, 1e-6)]
-    truths = [netrel.reliability(network, ends, rtol=0).unreliability for network in networks]
-    header("sndlib/nobel-eu, two", *(f"unreliability {truth:.2g}" for truth in truths))
-    for method in METHODS[1:]:
-        found = (
-            efficiency(it, ends, method, truth) for it, truth in zip(networks, truths, strict=True)
-        )
-        row(method, *("no failure seen" if it is None else f"{it:.0e}" for it in found))
+    titles, columns = [], []
+    for name, q in (("sndlib/nobel-eu", 0.3), ("grid/12x12", 0.3), ("grid/12x12", 1e-6)):
+        _, links, ends = case_of(name, "two")
+        network = netrel.Network(links, q=q)
+        truth = netrel.reliability(network, ends, rtol=0).unreliability
+        titles.append(f"{name}, U = {truth:.2g}")
+        columns.append([efficiency(network, ends, method, truth) for method in METHODS[1:]])
+    header("method", *titles)
+    for cells in zip(METHODS[1:], *columns, strict=True):
+        row(*cells)
 
 
 if __name__ == "__main__":

@@ -2,10 +2,10 @@
 
 import math
 import multiprocessing
-import resource
 import sys
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar
 
 Value = TypeVar("Value")
@@ -36,10 +36,8 @@ def in_own_process(
 
 
 def peak_mebibytes() -> int:
-    # macOS counts in bytes, Linux in KiB.
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> (
-        20 if sys.platform == "darwin" else 10
-    )
+    """Linux only: `getrusage` would report the peak of the parent process too."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) >> 10
 
 
 def insist_on_agreement(name: str, ours: float, theirs: float, rtol: float = 1e-10) -> None:

@@ -16,6 +16,8 @@ const COST_PER_STATE: f64 = 4.0;
 const COST_PER_SUBSET_TERM: f64 = 0.15;
 /// Below this many nodes the sweep is quick enough, however dense they are.
 const FEWEST_FOR_SUBSETS: usize = 10;
+/// What a first pass that is predicted to be cheap may cost, if all its levels turn out full.
+const MOST_FIRST_COST: f64 = 8e7;
 /// The capacity of the first pass, and by how much that of each trial pass exceeds the last.
 const FIRST_CAPACITY: usize = 128;
 const CAPACITY_STEP: usize = 8;
@@ -101,7 +103,7 @@ impl Part {
             return self.use_subsets(stats, budget);
         }
         // The room is limited all the same, because the prediction can be far too low.
-        let capacity = (4.0 * cheap / self.cost_at(1.0)) as usize;
+        let capacity = (MOST_FIRST_COST / self.cost_at(1.0)) as usize;
         self.pass(0.0, capacity.max(FIRST_CAPACITY), 0.02, stats, budget)
     }
 
