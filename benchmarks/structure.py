@@ -24,8 +24,8 @@ P = 0.9
 PATIENCE = 20
 
 
-def time_pyrbd3(case: Case) -> tuple[float, float]:
-    """Its nodes always count as components, so links and nodes both fail here."""
+def time_pyrbd3(case: Case, links_fail: bool = True) -> tuple[float, float]:
+    """Its nodes always count as components."""
     # Its answers are wrong unless the nodes are numbered from 0.
     graph = nx.Graph([(u - 1, v - 1) for u, v in case.links])
     chances = {
@@ -34,7 +34,12 @@ def time_pyrbd3(case: Case) -> tuple[float, float]:
     }
     ends = {"src": case.terminals[0] - 1, "dst": case.terminals[1] - 1}
     ask = partial(
-        pyrbd3.evaluate_availability, graph, **chances, **ends, algorithm="sdp", count_link=True
+        pyrbd3.evaluate_availability,
+        graph,
+        **chances,
+        **ends,
+        algorithm="sdp",
+        count_link=links_fail,
     )
     return best_time(lambda: ask()[-1])
 
@@ -74,6 +79,18 @@ def disjoint_products() -> None:
             insist_on_agreement(case.name, value, peer[1], rtol=1e-9)
             cells = [peer[0] * 1e3, peer[0] / ours]
         row(case.name, paths, *counts, ours * 1e3, *cells)
+
+
+def perfect_links() -> None:
+    """netrel's links are always components of a formula, and so it has more paths to list."""
+    header("only nodes fail", "netrel sdp (ms)", "netrel reliability (ms)", "pyrbd3 (ms)")
+    for case in (case_of(f"sndlib/{name}", "two") for name in ("polska", "geant", "nobel-eu")):
+        network = netrel.Network(case.links, nodes=dict.fromkeys(nx.Graph(case.links), P), p=1)
+        products = best_time(partial(netrel.sdp, network, case.terminals))[0]
+        swept, result = best_time(partial(netrel.reliability, network, case.terminals))
+        theirs, value = time_pyrbd3(case, links_fail=False)
+        insist_on_agreement(case.name, result.reliability, value)
+        row(case.name, products * 1e3, swept * 1e3, theirs * 1e3)
 
 
 def path_listing() -> None:
@@ -116,5 +133,6 @@ def shared_expansion() -> None:
 
 if __name__ == "__main__":
     disjoint_products()
+    perfect_links()
     path_listing()
     shared_expansion()
