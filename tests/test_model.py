@@ -115,6 +115,16 @@ def test_opposite_arcs_cost_what_two_way_links_do():
     assert reliability(arcs, ends).stats["states"] <= 1.5 * two_way.stats["states"]
 
 
+def test_a_few_pumps_in_a_mesh_add_few_states():
+    links = grid(150, 5)
+    pumps = [Link(u, v, directed=i % 150 == 7) for i, (u, v) in enumerate(links)]
+    two_way = reliability(Network(links, q=0.05), sources=[(0, 0)])
+    mixed = reliability(Network(pumps, q=0.05), sources=[(0, 0)])
+    assert mixed.stats["states"] < 6 * two_way.stats["states"]
+    exact = reliability(Network(pumps, q=0.05), sources=[(0, 0)], rtol=0)
+    assert two_way.unreliability < mixed.unreliability == close(exact.unreliability, 1e-9)
+
+
 def test_a_deep_condition_needs_no_deep_stack():
     need = "x"
     for _ in range(5000):

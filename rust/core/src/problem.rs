@@ -251,6 +251,14 @@ impl Problem {
         self.links.iter().any(|link| link.one_way)
     }
 
+    /// How many links are one-way, if all terminals are wanted and those links are so few that
+    /// most states of a sweep are as on two-way links. Past a tenth of the links, they are not.
+    pub(crate) fn few_one_way_links(&self) -> Option<usize> {
+        let count = self.links.iter().filter(|link| link.one_way).count();
+        let most = (self.links.len() / 16).max(4);
+        (self.at_least.is_none() && (1..=most).contains(&count)).then_some(count)
+    }
+
     /// Whether a reduced problem asks only that its terminals be connected, so that any of them
     /// would do as the root.
     pub(crate) fn is_symmetric(&self) -> bool {

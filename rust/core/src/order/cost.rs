@@ -48,22 +48,27 @@ pub struct CostModel {
     partitions: Vec<f64>,
     /// When every node is a terminal, so is every group, and marks add no states.
     marks_vary: bool,
-    /// The cost of one state.
+    /// The cost of one state of a thinned sweep.
     pub effort: f64,
 }
 
 impl CostModel {
     /// For orders of `node_count` nodes, some of which may stand for signals of the problem.
     pub fn new(problem: &Problem, node_count: usize) -> Self {
-        let is_simple = problem.is_symmetric() && problem.nodes.iter().all(Node::is_perfect);
+        // What a state costs, and how many times as much an exact sweep does for its width.
+        let (effort, burden, is_partition) = match problem.few_one_way_links() {
+            _ if problem.is_symmetric() => (1.0, 1.0, true),
+            // Each one-way link brings states of its own, but only light ones get far from it.
+            Some(count) => (2.0, 10.0 * count as f64, true),
+            None => (10.0, 10.0, false),
+        };
+        let is_simple = is_partition && problem.nodes.iter().all(Node::is_perfect);
         let growth = if is_simple { GROWTH } else { GROWTH_BEYOND_PLAIN };
         let powers = std::iter::successors(Some(1.0 / growth), |count| Some(count * growth));
-        // Keys that hold directions or counts take about this much longer.
-        let effort = if problem.is_symmetric() { 1.0 } else { 10.0 };
         Self {
             effort,
             partitions: powers
-                .map(|count| count * effort)
+                .map(|count| count * burden)
                 .take(WIDEST.min(node_count) + 1)
                 .collect(),
             marks_vary: 10 * problem.terminals().count() < 9 * problem.nodes.len(),

@@ -68,6 +68,10 @@ impl Policy for Draw {
     fn progress(&self, _: usize) -> f64 {
         0.0
     }
+
+    fn is_random(&self) -> bool {
+        true
+    }
 }
 
 /// A grain that leaves nearly `room` states, which must be fewer than there are.

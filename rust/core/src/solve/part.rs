@@ -95,6 +95,8 @@ impl Part {
         stats: &mut Stats,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
+        // Thinning takes away nearly all that a few one-way links add, so there it pays sooner.
+        let cheap = if self.problem.few_one_way_links().is_some() { cheap / 10.0 } else { cheap };
         self.improve_order(cheap, budget)?;
         if self.exact_cost() > cheap {
             return self.try_out(0.0, stats, budget);

@@ -49,6 +49,10 @@ pub trait Policy: Sync {
 
     /// The share of the work that is done after this many steps.
     fn progress(&self, decided: usize) -> f64;
+
+    fn is_random(&self) -> bool {
+        false
+    }
 }
 
 /// Where the mass ended. All three sums have non-negative terms only, so each keeps its precision.

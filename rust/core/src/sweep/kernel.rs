@@ -27,11 +27,14 @@ pub trait Kernel: Sync {
         emit: impl FnMut(&mut [Unit<Self>]) -> Result<(), Limit>,
     ) -> Result<(), Limit>;
 
-    /// The same question, one key and one step at a time.
-    fn transitions(&self) -> impl Transitions;
-
     /// The mass settled so far, as `[works, fails]`.
     fn settled(bench: &mut Self::Bench) -> [f64; 2];
+}
+
+/// A kernel whose sweep can be recorded.
+pub trait Traceable: Kernel {
+    /// The same question, one key and one step at a time.
+    fn transitions(&self) -> impl Transitions;
 }
 
 #[derive(Clone, Copy, PartialEq)]

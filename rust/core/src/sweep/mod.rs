@@ -21,7 +21,7 @@ mod thinning;
 
 use crate::budget::{Budget, Limit};
 pub use driver::{Loss, Outcome, Place, Policy};
-use kernel::Kernel;
+use kernel::Traceable;
 pub use loose::{Questioned, reach_each};
 pub use plan::Plan;
 pub use recorder::{FAILS, FIRST_STATE, Recording, Supply, UNDECIDED, WORKS};
@@ -32,7 +32,7 @@ pub use thinning::Thinning;
 trait Job {
     type Output;
 
-    fn run(self, kernel: &impl Kernel) -> Result<Self::Output, Limit>;
+    fn run(self, kernel: &impl Traceable) -> Result<Self::Output, Limit>;
 }
 
 struct Sweep<'a, 'b> {
@@ -44,13 +44,16 @@ struct Sweep<'a, 'b> {
 impl Job for Sweep<'_, '_> {
     type Output = Outcome;
 
-    fn run(self, kernel: &impl Kernel) -> Result<Outcome, Limit> {
+    fn run(self, kernel: &impl Traceable) -> Result<Outcome, Limit> {
         driver::run(kernel, self.plan.steps.len(), self.policy, self.budget)
     }
 }
 
 /// Sweeps on the smallest key that holds the plan's states.
 pub fn run(plan: &Plan, policy: &dyn Policy, budget: &mut Budget) -> Result<Outcome, Limit> {
+    if let Some(outcome) = packed::run_mixed(plan, policy, budget) {
+        return outcome;
+    }
     let job = Sweep { plan, policy, budget };
     packed::run(plan, job).unwrap_or_else(|job| loose::run(plan, job))
 }
@@ -60,7 +63,7 @@ struct Record<'a, 'b>(Sweep<'a, 'b>);
 impl Job for Record<'_, '_> {
     type Output = Recording;
 
-    fn run(self, kernel: &impl Kernel) -> Result<Recording, Limit> {
+    fn run(self, kernel: &impl Traceable) -> Result<Recording, Limit> {
         let Sweep { plan, policy, budget } = self.0;
         recorder::record(&mut kernel.transitions(), plan, policy, budget)
     }

@@ -55,6 +55,8 @@ pub struct Plan {
     pub width: usize,
     /// The number of switches in use.
     pub switches: usize,
+    /// As [`Problem::few_one_way_links`] has it.
+    pub few_one_way_links: Option<usize>,
 }
 
 impl Plan {
@@ -112,7 +114,14 @@ impl Plan {
         let given = root.map_or(0, |root| problem.nodes[root].weight);
         let (wanted, total) = (problem.wanted() - given, problem.total_weight() - given);
         let goal = Goal { is_rooted: root.is_some(), wanted, total };
-        Self { steps, switching, goal, width, switches }
+        Self {
+            steps,
+            switching,
+            goal,
+            width,
+            switches,
+            few_one_way_links: problem.few_one_way_links(),
+        }
     }
 }
 

@@ -26,13 +26,35 @@ fn loosely(plan: &Plan) -> Result<Outcome, Limit> {
     loose::run(plan, Sweep { plan, policy, budget: &mut Budget::default() })
 }
 
+fn shuffled(node_count: usize, seed: usize) -> Vec<NodeId> {
+    let mut order: Vec<NodeId> = (0..node_count).collect();
+    order.sort_by_key(|node| (node + 1).wrapping_mul(seed) % 101);
+    order
+}
+
+/// A ring with chords, too large to enumerate, of which some links are one-way.
+fn meshes() -> impl Strategy<Value = Problem> {
+    let chords = prop::collection::vec((0..9_usize, 1..9_usize), 3..12);
+    let ways = prop::collection::vec(0..6_usize, 21);
+    let terminals = prop::collection::vec(1..9_usize, 1..12);
+    (chords, ways, terminals, 1..4_usize).prop_map(|(chords, ways, terminals, share)| {
+        let steps = (0..9).map(|node| (node, 1)).chain(chords);
+        let ends: Vec<_> = steps.map(|(node, step)| [node, (node + step) % 9]).collect();
+        let mut problem = network(&ends, terminals.into_iter().chain([0]));
+        problem.sources = vec![0];
+        for (link, way) in problem.links.iter_mut().zip(ways) {
+            link.one_way = way / 2 < share;
+            link.ends.rotate_left(way % 2);
+        }
+        problem
+    })
+}
+
 /// The parts of a problem, each with a plan in an arbitrary order.
 fn plans(problem: Problem, seed: usize) -> Vec<(Problem, Plan)> {
     let parts = reduce(problem, &mut Budget::default()).unwrap().parts;
     let planned = |part: Problem| {
-        let mut order: Vec<NodeId> = (0..part.nodes.len()).collect();
-        order.sort_by_key(|node| (node + 1).wrapping_mul(seed) % 101);
-        let plan = Plan::new(&part, &order);
+        let plan = Plan::new(&part, &shuffled(part.nodes.len(), seed));
         (part, plan)
     };
     parts.into_iter().map(planned).collect()
@@ -52,6 +74,17 @@ proptest! {
                 assert_close(value(loosely(&plan)), want);
             }
         }
+    }
+
+    #[test]
+    fn both_kernels_agree_on_one_way_links_in_a_mesh(problem in meshes(), seed in 1..101_usize) {
+        // Reducing would take away the dead ends and closed cycles that test the kernel most.
+        let mut plan = Plan::new(&problem, &shuffled(problem.nodes.len(), seed));
+        // Calling any number few also brings out the keys that overflow.
+        plan.few_one_way_links = Some(problem.links.iter().filter(|link| link.one_way).count());
+        let want = value(loosely(&plan));
+        plan.width = [plan.width, 14, 20, 39, 71][seed % 5];
+        assert_close(value(exact(&plan, &mut Budget::default())), want);
     }
 
     #[test]
@@ -118,6 +151,21 @@ fn equal_partitions_have_equal_keys() {
     // The Catalan number: how many ways 8 nodes in a row can be grouped without crossings.
     assert_eq!(exact(&plan, &mut Budget::default()).unwrap().peak.0, 1430);
     assert_eq!(loosely(&plan).unwrap().peak.0, 1430);
+}
+
+#[test]
+fn a_one_way_link_brings_states_only_near_itself() {
+    let mut problem = network(&grid(200, 6), 0..1200);
+    problem.links.iter_mut().for_each(|link| link.probability = Probability::failing(0.1));
+    problem.sources = vec![0];
+    let thinned = |problem: &Problem| {
+        let plan = plan_by_number(problem);
+        let policy = Thinning::new(&plan, 1e-10, usize::MAX);
+        run(&plan, &policy, &mut Budget::default()).unwrap().states
+    };
+    let two_way = thinned(&problem);
+    problem.links[100].one_way = true;
+    assert!(two_way < thinned(&problem) && thinned(&problem) < two_way * 3 / 2);
 }
 
 #[test]

@@ -10,7 +10,7 @@ use std::marker::PhantomData;
 
 use super::Job;
 use super::driver::Policy;
-use super::kernel::{Fate, Kernel, Transitions};
+use super::kernel::{Fate, Kernel, Traceable, Transitions};
 use super::plan::{Crossing, Plan};
 use super::recorder::Supply;
 use super::records::{self, HEAD, Index};
@@ -243,11 +243,13 @@ impl<S: Set> Kernel for Loose<'_, S> {
         emit(children)
     }
 
-    fn transitions(&self) -> impl Transitions {
-        (self, [Reach::new(), Reach::new()])
-    }
-
     fn settled(bench: &mut Bench<S>) -> [f64; 2] {
         bench.settled.map(Sum::total)
+    }
+}
+
+impl<S: Set> Traceable for Loose<'_, S> {
+    fn transitions(&self) -> impl Transitions {
+        (self, [Reach::new(), Reach::new()])
     }
 }

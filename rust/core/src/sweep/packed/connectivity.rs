@@ -22,23 +22,24 @@ pub struct Child<const N: usize> {
 #[derive(Clone, Copy)]
 pub struct Pivot<const N: usize, const BITS: u32, const GATED: bool> {
     pub probability: Probability,
-    labels: [u64; 2],
-    ranks: [u64; N],
+    pub labels: [u64; 2],
+    pub ranks: [u64; N],
     entering_terminals: [u64; N],
     leaving: [u64; N],
-    all_terminals_entered: bool,
+    pub all_terminals_entered: bool,
     /// Sets of switches.
     sets: u64,
     requires: u64,
     clears: u64,
 }
 
-/// The plan must fit the layout, have no counters, and touch two terminals or more.
+/// The plan must fit the layout, have no counters, and touch two terminals or more, of which a
+/// root is one.
 pub fn pivots<const N: usize, const BITS: u32, const GATED: bool>(
     plan: &Plan,
 ) -> Vec<Pivot<N, BITS, GATED>> {
     let set_of = Layout::<N, BITS, GATED>::set_of;
-    let mut weight_ahead = plan.goal.total;
+    let mut weight_ahead = plan.goal.total + usize::from(plan.goal.is_rooted);
     // The frontier as (last link, slot), the next to leave first.
     let mut frontier: Vec<(usize, usize)> = Vec::with_capacity(plan.width);
     let mut ranks = [0; N];
@@ -52,8 +53,9 @@ pub fn pivots<const N: usize, const BITS: u32, const GATED: bool>(
             for (rank, &(_, slot)) in frontier.iter().enumerate() {
                 Layout::<N, BITS, GATED>::put(&mut ranks, slot, rank as u64);
             }
-            weight_ahead -= end.weight;
-            *terminal = (end.weight > 0).then_some(end.slot);
+            let weight = end.weight + usize::from(end.is_root);
+            weight_ahead -= weight;
+            *terminal = (weight > 0).then_some(end.slot);
         }
         let leaving =
             [0, 1].map(|side| ends.get(side).filter(|end| end.leaves).map(|end| end.slot));
@@ -92,22 +94,36 @@ impl<const N: usize, const BITS: u32, const GATED: bool> Pivot<N, BITS, GATED> {
     /// keys. It is also called on the keys of children that were settled, and must not panic.
     #[inline(always)]
     pub fn children(&self, key: [u64; N]) -> [Child<N>; 2] {
-        let mut apart = Layout::<N, BITS, GATED>::mark(key, &self.entering_terminals);
+        let [apart, up] = self.begin(key);
         let [u, v] = self.labels;
-        let is_enabled = !GATED | (key[N - 1] & self.requires == self.requires);
-        let labels = [u, select_unpredictable(is_enabled, v, u)];
-        let mut joined = Layout::<N, BITS, GATED>::merge(apart, labels, &self.ranks);
-        if GATED {
-            apart[N - 1] &= !self.clears;
-            joined[N - 1] = apart[N - 1] | self.sets;
-        }
+        let labels = [u, select_unpredictable(self.is_enabled(&key), v, u)];
+        let joined = Layout::<N, BITS, GATED>::merge(up, labels, &self.ranks);
         let works =
             self.all_terminals_entered & Layout::<N, BITS, GATED>::has_at_most_one_mark(&joined);
         [self.child(apart, false), self.child(joined, works)]
     }
 
+    /// Whether the switches of `key` let the link work.
     #[inline(always)]
-    fn child(&self, key: [u64; N], works: bool) -> Child<N> {
+    pub fn is_enabled(&self, key: &[u64; N]) -> bool {
+        !GATED | (key[N - 1] & self.requires == self.requires)
+    }
+
+    /// The keys of both children, with the new terminals and switches but before the link is crossed.
+    #[inline(always)]
+    pub fn begin(&self, key: [u64; N]) -> [[u64; N]; 2] {
+        let mut down = Layout::<N, BITS, GATED>::mark(key, &self.entering_terminals);
+        let mut up = down;
+        if GATED {
+            down[N - 1] &= !self.clears;
+            up[N - 1] = down[N - 1] | self.sets;
+        }
+        [down, up]
+    }
+
+    /// Lets the nodes whose last link this is leave.
+    #[inline(always)]
+    pub fn child(&self, key: [u64; N], works: bool) -> Child<N> {
         Child {
             key: Layout::<N, BITS, GATED>::free(key, &self.leaving),
             works,

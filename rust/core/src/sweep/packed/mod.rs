@@ -1,26 +1,29 @@
-//! The kernel for "all terminals are connected" on two-way links: keys of a few words, and an
-//! inner loop with no branch, which runs on vectors of keys.
+//! The kernels for "all terminals are connected" where all or most links are two-way: keys of a few
+//! words, and an inner loop with no branch, which runs on vectors of keys.
 
+mod arcs;
 mod batch;
 mod connectivity;
+mod mixed;
 mod partition;
 mod table;
+mod tangle;
 
 use super::Job;
-use super::kernel::{Fate, Kernel, Transitions};
+use super::driver::{self, Outcome, Policy};
+use super::kernel::{Fate, Kernel, Traceable, Transitions};
 use super::plan::Plan;
 use super::switches::Upkeep;
-use crate::budget::Limit;
+use crate::budget::{Budget, Limit};
 use batch::{Batch, PARENTS, PIVOTS};
 use connectivity::Pivot;
+use mixed::Mixed;
 use partition::Layout;
 use table::{Slots, State};
 
 /// Does `job` if a packed key can hold the plan's states, and hands it back if not.
 pub(super) fn run<J: Job>(plan: &Plan, job: J) -> Result<Result<J::Output, Limit>, J> {
-    let mut upkeep = plan.switching.iter().flat_map(|step| &step.then);
-    let has_counters = upkeep.any(|it| matches!(it, Upkeep::Count { .. }));
-    if plan.goal.is_rooted || plan.goal.wanted < plan.goal.total || has_counters {
+    if plan.goal.is_rooted || has_counts(plan) {
         return Err(job);
     }
     macro_rules! try_layouts {
@@ -33,6 +36,36 @@ pub(super) fn run<J: Job>(plan: &Plan, job: J) -> Result<Result<J::Output, Limit
     try_layouts!((1, 4, false), (2, 5, false), (4, 6, false), (6, 7, false), (8, 7, false));
     try_layouts!((2, 4, true), (3, 5, true), (5, 6, true));
     Err(job)
+}
+
+/// Sweeps a plan with a few one-way links, unless a packed key turns out not to hold its states.
+pub(super) fn run_mixed(
+    plan: &Plan,
+    policy: &dyn Policy,
+    budget: &mut Budget,
+) -> Option<Result<Outcome, Limit>> {
+    let may_overflow = plan.few_one_way_links? > arcs::CAPACITY;
+    // Starting over after an overflow would favour some of a random policy's draws.
+    if has_counts(plan) || may_overflow && policy.is_random() {
+        return None;
+    }
+    macro_rules! try_layouts {
+        ($(($words:literal, $bits:literal, $gated:literal)),*) => {$(
+            if let Some(kernel) = Mixed::<$words, $bits, $gated, { $words + arcs::WORDS }>::new(plan) {
+                let outcome = driver::run(&kernel, plan.steps.len(), policy, budget);
+                return Some(outcome).filter(|it| !matches!(it, Err(Limit::Width(_))));
+            }
+        )*};
+    }
+    try_layouts!((1, 4, false), (2, 5, false), (4, 6, false), (8, 7, false));
+    try_layouts!((2, 4, true), (3, 5, true), (5, 6, true));
+    None
+}
+
+/// Whether a key would have to count terminals, or the inputs of a gate.
+fn has_counts(plan: &Plan) -> bool {
+    let mut upkeep = plan.switching.iter().flat_map(|step| &step.then);
+    plan.goal.wanted < plan.goal.total || upkeep.any(|it| matches!(it, Upkeep::Count { .. }))
 }
 
 struct Packed<const N: usize, const BITS: u32, const GATED: bool>(Vec<Pivot<N, BITS, GATED>>);
@@ -62,12 +95,14 @@ impl<const N: usize, const BITS: u32, const GATED: bool> Kernel for Packed<N, BI
         parents.chunks(PARENTS).try_for_each(|parents| emit(batch.expand(parents, pivots)))
     }
 
-    fn transitions(&self) -> impl Transitions {
-        self
-    }
-
     fn settled(batch: &mut Self::Bench) -> [f64; 2] {
         batch.settled()
+    }
+}
+
+impl<const N: usize, const BITS: u32, const GATED: bool> Traceable for Packed<N, BITS, GATED> {
+    fn transitions(&self) -> impl Transitions {
+        self
     }
 }
 

@@ -94,15 +94,31 @@ impl<const N: usize, const BITS: u32, const GATED: bool> Layout<N, BITS, GATED> 
         key
     }
 
+    /// The label of the head of the group that `label` is in.
+    #[inline(always)]
+    pub fn head(key: &[u64; N], label: u64) -> u64 {
+        let value = Self::field(key, label);
+        select_unpredictable(value == Self::MARK, label, value)
+    }
+
+    #[inline(always)]
+    pub fn is_marked(key: &[u64; N], head: u64) -> bool {
+        Self::field(key, head) == Self::MARK
+    }
+
+    #[inline(always)]
+    pub fn set_mark(key: &mut [u64; N], head: u64, is_marked: bool) {
+        let value = if is_marked { Self::MARK } else { head };
+        for (word, bits) in key[..Self::WORDS].iter_mut().enumerate() {
+            *bits = *bits & !Self::at(head, Self::MARK, word) | Self::at(head, value, word);
+        }
+    }
+
     /// Merges the groups of two labels. `ranks` holds, for each slot, how many others leave first.
     #[inline(always)]
     pub fn merge(mut key: [u64; N], [u, v]: [u64; 2], ranks: &[u64; N]) -> [u64; N] {
-        let head = |label: u64| {
-            let value = Self::field(&key, label);
-            select_unpredictable(value == Self::MARK, label, value)
-        };
-        let (a, b) = (head(u), head(v));
-        let marked = (Self::field(&key, a) == Self::MARK) | (Self::field(&key, b) == Self::MARK);
+        let (a, b) = (Self::head(&key, u), Self::head(&key, v));
+        let marked = Self::is_marked(&key, a) | Self::is_marked(&key, b);
         let new = select_unpredictable(Self::field(ranks, a) > Self::field(ranks, b), a, b);
         let old = a ^ b ^ new;
         let mark = select_unpredictable(marked, Self::MARK, 0);
