@@ -120,6 +120,8 @@ def test_an_estimate_has_its_interval_and_a_seed_that_repeats_it():
     bounds = record["unreliability_low"], record["unreliability_high"]
     assert (bounds, record["exact"]) == (pytest.approx(truth.unreliability_interval()), False)
     assert output(line).count("with 95% confidence") == 4
+    low, high = (it * 525_600 for it in bounds)
+    assert f"{math.floor(low):,} and {math.ceil(high):,} minutes" in output(f"{line} --seed 5")
 
 
 def test_rankings_put_the_worst_first_and_say_what_they_leave_out():

@@ -39,6 +39,13 @@ def shown_minutes(fails: float) -> str:
     return f"{minutes:,.0f}" if minutes >= 999.5 else f"{minutes:.3g}"
 
 
+def shown_minute_bounds(fails: tuple[float, float]) -> str:
+    low, high = (chance * MINUTES_A_YEAR for chance in fails)
+    if low < 1000:
+        return shown_bounds(low, high)
+    return f"between {math.floor(low):,} and {math.ceil(high):,}"
+
+
 def value_record(answer: Result[float] | Estimate, time: float | None) -> Record:
     """At a given age the chance of failing is no share of a year, so there is no downtime."""
     p, q = answer.reliability, answer.unreliability
@@ -68,7 +75,7 @@ def answer_report(problem: Problem, answer: Result[float] | Estimate) -> Report:
         if not sure and shown_minutes(fails[0]) == shown_minutes(fails[1]):
             minutes = f"about {minutes}"
         else:
-            minutes = sure + shown_bounds(*(it * MINUTES_A_YEAR for it in fails))
+            minutes = sure + shown_minute_bounds(fails)
     facts["nines"] = counts
     if problem.time is None:
         facts["downtime"] = f"{minutes} minutes a year"
