@@ -252,7 +252,8 @@ impl Problem {
     }
 
     /// How many links are one-way, if all terminals are wanted and those links are so few that
-    /// most states of a sweep are as on two-way links. Past a tenth of the links, they are not.
+    /// most states of a sweep are as on two-way links. The limit leaves a margin: the general
+    /// kernel draws level at about a tenth of the links.
     pub(crate) fn few_one_way_links(&self) -> Option<usize> {
         let count = self.links.iter().filter(|link| link.one_way).count();
         let most = (self.links.len() / 16).max(4);

@@ -50,6 +50,7 @@ pub trait Policy: Sync {
     /// The share of the work that is done after this many steps.
     fn progress(&self, decided: usize) -> f64;
 
+    /// Whether it draws at random, so that a sweep that started over would be biased.
     fn is_random(&self) -> bool {
         false
     }
