@@ -4,7 +4,17 @@ import sys
 
 import pytest
 
-from netrel import Fails, InputError, Link, Network, _progress, reliability
+from netrel import (
+    Fails,
+    InputError,
+    Link,
+    Network,
+    _progress,
+    importance,
+    per_node,
+    reliability,
+    simulate,
+)
 from support import close, complete, grid
 
 
@@ -102,3 +112,16 @@ def test_the_bar_shows_only_where_someone_watches(monkeypatch, is_terminal, prog
 def test_a_wrong_option_is_named(options):
     with pytest.raises(InputError, match=next(iter(options))):
         reliability(SLOW, **options)
+
+
+@pytest.mark.parametrize("weakest", [1e-30, 1e-305, 1e-314, 1e-320, 5e-324])
+def test_a_value_with_few_digits_or_none_still_ends(weakest):
+    blocks = [[((*u, block), (*v, block), 0.99) for u, v in grid(13, 13)] for block in range(3)]
+    joints = [((0, 0, 0), (0, 0, 1), 1), ((1, 1, 1), (1, 1, 2), 1), ((2, 2, 2), "x", weakest)]
+    network = Network([*blocks[0], *blocks[1], *blocks[2], *joints])
+    # Every product rounds by up to half of the least float.
+    want = pytest.approx(weakest * float(reliability(Network(blocks[0]))) ** 3, 1e-5, 1e-322)
+    assert reliability(network, timeout=60).reliability == want
+    assert importance(network, rtol=1e-5, timeout=60).result.reliability == want
+    assert simulate(network, rtol=1e-5, rng=0, timeout=60).reliability == want
+    assert per_node(network, ["x"], rtol=1e-3, timeout=60)[2, 2, 2].reliability == weakest

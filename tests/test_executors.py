@@ -1,9 +1,14 @@
 import multiprocessing
 import os
 import pickle
+import signal
 import sys
+import tempfile
+import threading
+import time
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 
+import distributed
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
@@ -35,14 +40,15 @@ def _small_tasks(monkeypatch):
     monkeypatch.setattr("netrel._sampling._CHUNKS_PER_TASK", 2)
 
 
+def local_cluster(**options):
+    options |= {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    options["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0", "dashboard": False}
+    return LocalCluster(threads_per_worker=1, **options)
+
+
 @pytest.fixture(scope="module")
 def client():
-    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
-    options["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0", "dashboard": False}
-    with (
-        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
-        Client(cluster) as it,
-    ):
+    with local_cluster(n_workers=2, memory_limit="1GiB") as cluster, Client(cluster) as it:
         yield it
 
 
@@ -74,6 +80,65 @@ def test_limits_hold_on_an_executor(executor):
         with pytest.warns(RuntimeWarning, match="timeout"):
             estimate = simulate(MESH, method="lazy", rtol=1e-9, timeout=timeout, executor=executor)
         assert (estimate.converged, estimate.samples > 0) == (False, True)
+
+
+def slow_call(executor):
+    """Each of its tasks takes minutes, but little memory."""
+    strip, pairs = Network(grid(12, 1000), p=0.9), [((row, 0), (0, 999)) for row in range(12)]
+    pairwise(strip, pairs, rtol=0, executor=executor, timeout=60)
+
+
+def test_tasks_stop_when_their_call_is_interrupted(executor, tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    timer = threading.Timer(1.5, signal.raise_signal, [signal.SIGINT])
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    timer.start()
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            slow_call(executor)
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    assert executor.submit(abs, -1).result(10) == 1
+    for _ in range(200):
+        time.sleep(0.1 * any(tmp_path.glob("netrel-*")))
+    assert not list(tmp_path.glob("netrel-*"))
+
+
+def test_waiting_in_very_short_spells_does_not_spoil_a_dask_client(client, monkeypatch):
+    monkeypatch.setattr("netrel._executors._SECONDS_PER_WAIT", 0.001)
+    network = Network(grid(7, 7), p=0.8)
+    assert pairwise(network, executor=client) == pairwise(network)
+
+
+def test_a_task_keeps_within_its_dask_workers_memory(client):
+    workers = client.run(os.getpid)
+    with pytest.raises(LimitError, match=r"more than [1-4]\d\d MiB"):
+        pairwise(HOPELESS, [((0, 0), (21, 21))], rtol=0, executor=client)
+    assert client.run(os.getpid) == workers
+
+
+@pytest.mark.filterwarnings("ignore::ResourceWarning")
+@pytest.mark.parametrize("mishap", ["cancel", "scheduler", "client"])
+def test_a_cluster_that_fails_midway_is_a_clear_error(mishap):
+    cluster = local_cluster(n_workers=1, processes=False, protocol="tcp://")
+    with cluster, Client(cluster, timeout=1) as own:
+        happen = {
+            "cancel": lambda: own.cancel([distributed.Future(key, own) for key in own.futures]),
+            "scheduler": lambda: cluster.sync(cluster.scheduler.close),
+            "client": own.close,
+        }
+        timer = threading.Timer(1.5, happen[mishap])
+        timer.start()
+        with pytest.raises(NetrelError, match=r"cancelled|has failed|lost a worker"):
+            slow_call(own)
+        timer.join()
+
+
+def test_a_pool_that_is_shut_down_is_a_clear_error():
+    with ThreadPoolExecutor(1) as pool:
+        pool.shutdown()
+        with pytest.raises(NetrelError, match=r"has failed.*shutdown"):
+            pairwise(MESH, executor=pool)
 
 
 class Ledger(Executor):
@@ -112,7 +177,7 @@ def test_a_worker_that_lacks_the_network_asks_for_it():
     class Forgetful(Ledger):
         def submit(self, *arguments):
             if len(self.messages) == 10:
-                netrel._executors._kept.clear()
+                netrel._worker._kept.clear()
             return super().submit(*arguments)
 
     assert CALLS["pairwise"](executor=Forgetful()) == CALLS["pairwise"]()

@@ -3,10 +3,11 @@ import pickle
 import re
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
-from netrel import LimitError, Network, reliability
+from netrel import LimitError, Link, Network, all_of, minimal_paths, pairwise, reliability
 from support import grid, run_python
 
 # Far too wide for an exact answer on any machine.
@@ -78,6 +79,31 @@ except netrel.LimitError:
     print("stopped")
 """
     assert run_python("-c", HOPELESS + code).stdout == "stopped\n"
+
+
+@linux_only
+def test_no_call_aborts_however_little_the_process_has_left():
+    done = run_python(Path(__file__).with_name("little_memory.py"))
+    assert (done.returncode, done.stderr) == (0, "")
+    assert set(done.stdout.split()) == {"answered", "refused"}
+
+
+def test_a_table_of_pairs_counts_against_max_memory():
+    star = Network([(0, leaf) for leaf in range(1, 200)], p=0.5)
+    with pytest.raises(LimitError, match=r"40,000 pairs needs 960,000 bytes.*max_memory"):
+        pairwise(star, max_memory=900_000)
+    assert pairwise(star, max_memory=10**6)[1, 2].reliability == 0.25
+    with pytest.raises(LimitError, match="pairs needs 915,527 MiB"):
+        pairwise(Network([], nodes=range(200_000)), max_memory=1 << 36)
+
+
+def test_a_listing_keeps_to_max_memory():
+    star = Network([(0, leaf) for leaf in range(1, 30_001)])
+    assert list(map(len, minimal_paths(star, max_size=30_000, max_memory=10**7))) == [30_000]
+    events = dict.fromkeys(range(2000))
+    needy = Network([Link(0, 1, needs=all_of(*events))], events=events)
+    with pytest.raises(LimitError, match="more than 1,000,000 bytes"):
+        next(minimal_paths(needy, max_memory=10**6))
 
 
 def test_other_threads_run_and_ctrl_c_stops_the_call():

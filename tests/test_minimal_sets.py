@@ -1,4 +1,4 @@
-from itertools import islice, pairwise
+from itertools import combinations, islice, pairwise
 
 import pytest
 from hypothesis import given, settings
@@ -87,3 +87,34 @@ def test_a_mistake_shows_at_the_call(max_size):
     for listing in (*LISTINGS[0], *LISTINGS[1]):
         with pytest.raises(InputError, match="max_size"):
             listing(Network(BRIDGE), max_size=max_size)
+
+
+def chain(size):
+    return list(pairwise(range(size + 1)))
+
+
+@pytest.mark.parametrize(
+    ("network", "question", "count"),
+    [
+        (lambda n: Network(chain(n)), {}, lambda n: n),
+        (lambda n: Network(chain(n), directed=True), {"sources": [0]}, lambda n: n),
+        (lambda n: Network([*chain(n), (n, 0)]), {}, lambda n: 0),
+        (lambda n: Network(chain(n)), {"sources": [0], "at_least": 900}, lambda n: 900),
+        (
+            lambda n: Network(chain(n), nodes=dict.fromkeys(range(n + 1), 0.5)),
+            {"terminals": [5, 90_005]},
+            lambda n: 180_001,
+        ),
+        # The cuts of a chain of 100,001 nodes that leave no piece with 90,001 of them.
+        (lambda n: Network(chain(n)), {"at_least": 90_001}, lambda n: 80_000),
+    ],
+)
+def test_the_single_cuts_of_a_long_network_take_no_search_each(network, question, count):
+    # A search for each component would take minutes.
+    cuts = minimal_cuts(network(100_000), **question, max_size=1, timeout=20)
+    assert sum(1 for _ in cuts) == count(100_000)
+
+
+def test_any_two_links_cut_a_ring():
+    ring = Network([*chain(59), (59, 0)])
+    assert sorted(minimal_cuts(ring), key=str) == sorted(combinations(ring.links, 2), key=str)

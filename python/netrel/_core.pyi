@@ -17,6 +17,7 @@ __all__ = [
     "__version__",
     "formulas",
     "importance",
+    "memory_limit",
     "per_node",
     "reduce",
     "solve",
@@ -89,6 +90,7 @@ def formulas(
 def importance(
     structure: Graph, graph: Graph, question: _Question, rtol: float, limits: CoreLimits
 ) -> dict[str, Any]: ...
+def memory_limit(max_memory: int | None) -> int: ...
 def per_node(
     graph: Graph, sources: Sequence[int], rtol: float, limits: CoreLimits
 ) -> tuple[Floats, dict[str, int]]: ...

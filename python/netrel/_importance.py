@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -24,6 +24,13 @@ if TYPE_CHECKING:
     from netrel._progress import Progress
 
 MEASURES = ("birnbaum", "criticality", "improvement", "raw", "rrw", "structural")
+# A ratio is given if it is right to this, or to `rtol` if that is larger. It is enough for ranking,
+# and the default `rtol` then fills in `raw` for all components with q above about 1e-6.
+_RATIO_TOLERANCE = 1e-3
+ACCURACY = (
+    "birnbaum is within birnbaum_error of the truth; the ratios are right to 0.1% or to rtol, "
+    "and unknown where that takes a lower rtol"
+)
 
 
 @dataclass(frozen=True, slots=True, repr=False, eq=False)
@@ -33,6 +40,10 @@ class Importance(Tabular):
     U is the unreliability, and U↑ and U↓ are U with the component surely up and surely down. A
     ratio to zero is `inf`. Where the network cannot fail either way, a component changes nothing:
     its criticality is 0 and its worths are 1.
+
+    In a table that is not exact, `birnbaum` is right to `birnbaum_error`, and `improvement` to the
+    component's q times that. With t the larger of `rtol` and 0.001, `raw` and `rrw` are right to t
+    times their value, and `criticality` to t. Where the bounds cannot show that, they are NaN.
     """
 
     components: tuple[Component, ...]
@@ -81,7 +92,7 @@ class Importance(Tabular):
         labels = short_names(self.components)
         rows = ([labels[it], *(getattr(self, name)[it] for name in names)] for it in self.ranking())
         title = f"{self.result.question}: unreliability {self.result.unreliability:.6g}"
-        note = "" if self.exact else "not exact: birnbaum is within birnbaum_error of the truth"
+        note = "" if self.exact else f"not exact: {ACCURACY}"
         return Table(title, ["component", *names], rows, len(self), note)
 
 
@@ -102,7 +113,7 @@ def importance(
 
     The arguments are those of `reliability`. On a network that is too wide to be exact cheaply,
     the value is within `rtol`, and so, absolutely, is the criticality of any component with
-    `q <= p`.
+    `q <= p`. `Importance` gives the errors of the other measures.
 
     >>> from netrel import Network
     >>> print(importance(Network([("a", "b", 0.9), ("a", "b", 0.8), ("b", "c", 0.99)])))
@@ -122,22 +133,53 @@ def importance(
     result = bounded_result(
         works, fails, undecided, "sweep", found["stats"], wording(network, question)
     )
-    birnbaum, if_up, structural = found["birnbaum"], found["if_up"], found["structural"]
-    improvement = birnbaum * network._chances().at(time)[1]
-    whole = np.full_like(birnbaum, result.unreliability)
+    birnbaum, structural = found["birnbaum"], found["structural"]
+    birnbaum_error = found["up_error"] + found["down_error"]
+    q = np.array(network._chances().at(time)[1])
+    whole = _Bounded(np.full_like(q, result.unreliability), np.full_like(q, undecided / 2))
+    if_up = _Bounded(found["if_up"], found["up_error"])
+    if_down = _Bounded(if_up.value + birnbaum, found["down_error"])
+    improvement = _Bounded(q * birnbaum, q * birnbaum_error)
+    tolerance = max(rtol, _RATIO_TOLERANCE)
     return Importance(
         components=network.components,
         result=result,
         birnbaum=birnbaum,
-        improvement=improvement,
-        criticality=_ratio(improvement, whole, 0).clip(0, 1),
-        raw=_ratio(if_up + birnbaum, whole, 1).clip(1),
-        rrw=_ratio(whole, if_up, 1).clip(1),
+        improvement=improvement.value,
+        criticality=_share(improvement, whole, tolerance),
+        raw=_worth(if_down, whole, tolerance),
+        rrw=_worth(whole, if_up, tolerance),
         structural=np.full_like(birnbaum, np.nan) if structural is None else structural,
-        birnbaum_error=found["error"],
+        birnbaum_error=birnbaum_error,
     )
 
 
-def _ratio(above: Floats, below: Floats, of_zeros: float) -> Floats:
+class _Bounded(NamedTuple):
+    """Chances, each with the most that it may be off by."""
+
+    value: Floats
+    error: Floats
+
+    def ends(self) -> tuple[Floats, Floats, Floats]:
+        return (self.value - self.error).clip(0), self.value, self.value + self.error
+
+
+def _share(part: _Bounded, whole: _Bounded, tolerance: float) -> Floats:
+    """A ratio from 0 to 1, or NaN where it may be off by more than `tolerance`."""
+    low, value, high = (it.clip(0, 1) for it in _ratios(part, whole, 0))
+    return np.where((value - low <= tolerance) & (high - value <= tolerance), value, np.nan)
+
+
+def _worth(larger: _Bounded, smaller: _Bounded, tolerance: float) -> Floats:
+    """A ratio from 1 up, or NaN where it may be off by more than `tolerance` times itself."""
+    low, value, high = (it.clip(1) for it in _ratios(larger, smaller, 1))
+    with np.errstate(over="ignore"):
+        is_known = (value <= low * (1 + tolerance)) & (high <= value * (1 + tolerance))
+    return np.where(is_known, value, np.nan)
+
+
+def _ratios(above: _Bounded, below: _Bounded, of_zeros: float) -> list[Floats]:
+    """The least that the ratio can be, the ratio of the values, and the most that it can be."""
     with np.errstate(all="ignore"):
-        return np.where((above == 0) & (below == 0), of_zeros, above / below)
+        pairs = zip(above.ends(), reversed(below.ends()), strict=True)
+        return [np.where((a == 0) & (b == 0), of_zeros, a / b) for a, b in pairs]

@@ -143,10 +143,11 @@ class Model:
                     self._core.evaluate(what, given, results[rows].reshape(-1), limits.core)
             return results
         most_rows = max(_WORK_PER_TASK // (self.stats["states"] + 8 * columns + 1), 16)
-        tasks = ((what, rows, given, clock.remote()) for rows, given in batch.pieces(most_rows))
-        for rows, values in Courier(executor, self).mapped(_evaluate_piece, tasks, clock):
-            results[rows] = values
-            clock.report(min(rows.stop / count, 1))
+        tasks = ((what, rows, given) for rows, given in batch.pieces(most_rows))
+        with Courier(executor, self).mapped(_evaluate_piece, tasks, clock) as pieces:
+            for rows, values in pieces:
+                results[rows] = values
+                clock.report(min(rows.stop / count, 1))
         return results
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -159,8 +160,10 @@ class Model:
         return f"<Model: {self.question}; {size}>"
 
 
-def _evaluate_piece(model: Model, task: tuple[str, slice, Given, Clock]) -> tuple[slice, Floats]:
-    what, rows, given, clock = task
+def _evaluate_piece(
+    model: Model, task: tuple[str, slice, Given], clock: Clock
+) -> tuple[slice, Floats]:
+    what, rows, given = task
     return rows, model._evaluate(what, Batch(*given, model.network, False), clock)
 
 

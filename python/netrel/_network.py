@@ -16,6 +16,7 @@ from netrel._extras import NO_EXTRAS, extras_of
 from netrel._hints import suggestion
 from netrel._io.frame import frame_draft
 from netrel._io.matrix import matrix_draft
+from netrel._limits import out_of_memory
 from netrel._link_probabilities import filled_in, names_and_fill
 from netrel._options import non_negative
 from netrel._positions import checked_positions
@@ -305,7 +306,10 @@ class Network:
 
     def _graph_with(self, p: list[float] | None, q: list[float] | None) -> _core.Graph:
         extras = None if self._extras is NO_EXTRAS else self._extras.core
-        return _core.Graph(len(self._nodes), self._ends, p, q, extras)
+        try:
+            return _core.Graph(len(self._nodes), self._ends, p, q, extras)
+        except MemoryError as error:
+            raise out_of_memory(error) from None
 
     def _core_structure(self) -> _core.Graph:
         """For calls that hold whatever the probabilities are."""

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -26,6 +28,8 @@ if TYPE_CHECKING:
     from netrel._progress import Progress
 
 Pair: TypeAlias = tuple[Hashable, Hashable]
+_Shared: TypeAlias = tuple[Network, float | None, float]
+"""What all tasks need: the network, the time and the tolerance."""
 
 
 class PairResults(Tabular, Mapping[Pair, Result[float]]):
@@ -71,7 +75,10 @@ class PairResults(Tabular, Mapping[Pair, Result[float]]):
         return ((nodes[u], nodes[v]) for u, v in zip(*self._ends(), strict=True))
 
     def __len__(self) -> int:
-        return len(self._ends()[0])
+        if self._rows is not None:
+            return len(self._rows)
+        count = math.perm if self._network._extras.one_way else math.comb
+        return count(len(self._masses), 2)
 
     def to_numpy(self, *, failing: bool = False) -> Floats:
         """The reliabilities, or the unreliabilities: of all pairs as a matrix in node order, from
@@ -124,36 +131,41 @@ def pairwise(
     check_executor(executor)
     network._core_graph(time)
     count, is_two_way = len(network.nodes), not network._extras.one_way
-    targets: dict[int, Any] = defaultdict(list)
+    rows, targets = None, defaultdict[int, Any](list)
     if pairs is None:
-        rows, masses = None, np.empty((count, count, 3))
-        targets = {u: range(u if is_two_way else 0, count) for u in range(count)}
+        targets.update((u, range(u if is_two_way else 0, count)) for u in range(count))
     else:
         rows = {pair: row for row, pair in enumerate(numbered_pairs(network, pairs))}
-        masses = np.empty((len(rows), 3))
         for u, v in rows:
             targets[u].append(v)
+    shape = (count, count, 3) if rows is None else (len(rows), 3)
     with Clock(timeout, max_memory, threads, progress, "raise rtol") as clock:
-
-        def tasks() -> Iterator[tuple[int, list[int], Clock]]:
-            for done, (u, ends) in enumerate(targets.items()):
-                part = clock.part(done / len(targets), (done + 1) / len(targets))
-                yield u, list(ends), part if executor is None else clock.remote()
-
-        found = Courier(executor, (network, time, rtol)).mapped(_from_one, tasks(), clock)
-        for done, ((u, ends), values) in enumerate(zip(targets.items(), found, strict=True), 1):
-            if rows is not None:
-                masses[[rows[u, v] for v in ends]] = values
-            else:
-                masses[u, ends] = values
-                if is_two_way:
-                    masses[ends, u] = values
-            clock.report(done / len(targets))
+        size = math.prod(shape)
+        clock.claim(size * np.float64().itemsize, f"a table of {size // 3:,} pairs")
+        masses = np.empty(shape)
+        with _from_each(Courier(executor, (network, time, rtol)), targets, clock) as found:
+            for done, ((u, ends), values) in enumerate(zip(targets.items(), found, strict=True), 1):
+                if rows is not None:
+                    masses[[rows[u, v] for v in ends]] = values
+                else:
+                    masses[u, ends] = values
+                    if is_two_way:
+                        masses[ends, u] = values
+                clock.report(done / len(targets))
     return PairResults(network, rows, masses)
 
 
-def _from_one(
-    shared: tuple[Network, float | None, float], task: tuple[int, list[int], Clock]
-) -> Floats:
-    (network, time, rtol), (source, ends, clock) = shared, task
-    return supplied(network, [source], ends, time, rtol, clock)[0]
+def _from_each(
+    courier: Courier[_Shared], targets: Mapping[int, Sequence[int]], clock: Clock
+) -> AbstractContextManager[Iterator[Floats]]:
+    if not courier.is_local:
+        return courier.mapped(_from_one, targets.items(), clock)
+    return nullcontext(
+        _from_one(courier.shared, task, clock.part(done / len(targets), (done + 1) / len(targets)))
+        for done, task in enumerate(targets.items())
+    )
+
+
+def _from_one(shared: _Shared, task: tuple[int, Sequence[int]], clock: Clock) -> Floats:
+    (network, time, rtol), (source, ends) = shared, task
+    return supplied(network, [source], list(ends), time, rtol, clock)[0]

@@ -2,6 +2,7 @@
 
 Costs are counted work, in rough nanoseconds, and never read from a clock: the choice is the same on
 any machine. The pilots' samples are then forgotten, so that the choice does not bias the estimate.
+Only a sweep that has an `rtol` to meet goes on from its pilot, as `_effort` explains.
 """
 
 from __future__ import annotations
@@ -38,12 +39,10 @@ _STEADY = 0.23
 class Choice(NamedTuple):
     run: Run
     cost: float
-    room: int = 0
-    """What suits the sweep, if that is the method."""
 
 
 def chosen(job: Job, seeds: Iterator[int], samples: int | None, rtol: float) -> Choice:
-    """The cheapest method, with no samples yet; or a pilot, if the time ran out."""
+    """The cheapest method, or the best pilot if the time ran out."""
     crude = Run(job, "reduced", next(seeds))
     if crude.is_exact():
         return Choice(crude, 0)
@@ -60,7 +59,8 @@ def chosen(job: Job, seeds: Iterator[int], samples: int | None, rtol: float) -> 
         except LimitError:
             crude.is_out_of_time = job.clock.seconds_left() == 0
             best = plain if crude.is_out_of_time else best
-    if not best.run.is_exact() and not best.run.is_out_of_time:
+    goes_on = best.run.method == "sweep" and samples is None
+    if not (best.run.is_exact() or best.run.is_out_of_time or goes_on):
         best.run.forget()
     return best
 
@@ -91,23 +91,26 @@ def _or_sweep(plain: Choice, seed: int, rtol: float) -> Choice:
             sweep.draw(2 * room, size=room)
         except LimitError:
             # More room does not fit the memory.
+            sweep.total = earlier
             return best
         if sweep.is_out_of_time and room > FIRST_ROOM and not _rarer(crude):
             # The last whole pilot says more than trials that all came out alike.
             sweep.total = earlier
             return Choice(sweep, 0)
         _check_time(sweep)
+        if sweep.is_exact():
+            break
         if math.isinf(best.cost):
             # Crude sampling saw no rare outcome, but the sweep can tell its chance.
             best = Choice(crude, _crude_cost(crude, _rarer(sweep), rtol))
         growth = sweep_growth(sweep, rtol)
         cost = max(growth, 1) * sweep.work * SWEEPS / 2
         if cost < best.cost:
-            best = Choice(sweep, cost, room)
+            best = Choice(sweep, cost)
         if growth <= CLOSE_ENOUGH or sweep.work > min(_PILOT_SHARE * best.cost, _MOST_PILOT_WORK):
-            break
-        room *= room_factor(growth)
-    return Choice(sweep, 0, room) if sweep.is_exact() else best
+            return best
+        room *= room_factor(sweep, rtol)
+    return Choice(sweep, 0)
 
 
 def _or_permutation(best: Choice, seed: int, rtol: float) -> Choice:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import threading
-from contextlib import closing
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -72,7 +71,6 @@ class Chunks(NamedTuple):
     seed: int
     first: int
     sizes: list[int]
-    clock: Clock
 
 
 def _unfit(kind: str, size: int) -> Exception | None:
@@ -88,9 +86,9 @@ def _unfit(kind: str, size: int) -> Exception | None:
     return None
 
 
-def _draw(samplers: Samplers, task: Chunks) -> Floats:
+def _draw(samplers: Samplers, task: Chunks, clock: Clock) -> Floats:
     """The rows of the chunks that were done in time."""
-    method, seed, first, sizes, clock = task
+    method, seed, first, sizes = task
     try:
         sampler = samplers.of(method, seed, clock)
         with clock.limits() as limits:
@@ -136,6 +134,11 @@ class Run:
         """What is drawn next is independent of all that was."""
         self.total = np.zeros(8)
 
+    def allow_for(self, surprise: float) -> None:
+        """Makes the intervals allow for an unseen outcome that would add so much to the mean."""
+        self.total = self.total.copy()
+        self.total[SURPRISE] = max(self.total[SURPRISE], surprise * self.samples)
+
     def draw(
         self, samples: int, shares: tuple[float, float] = (0, 0), size: int | None = None
     ) -> None:
@@ -160,11 +163,11 @@ class Run:
         chunks = partial(Chunks, self.method, self._seed)
         step = 1 if self.method == "sweep" else _CHUNKS_PER_TASK
         if courier.is_local or len(sizes) == 1:
-            return _draw(courier.shared, chunks(first, sizes, clock))
+            return _draw(courier.shared, chunks(first, sizes), clock)
         starts, found = range(0, len(sizes), step), [np.empty((0, 8))]
-        tasks = (chunks(first + it, sizes[it : it + step], clock.remote()) for it in starts)
+        tasks = (chunks(first + it, sizes[it : it + step]) for it in starts)
         try:
-            with closing(courier.mapped(_draw, tasks, clock)) as results:
+            with courier.mapped(_draw, tasks, clock) as results:
                 for start, rows in zip(starts, results, strict=True):
                     found.append(rows)
                     clock.report(min((start + step) / len(sizes), 1))

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 from netrel import _core
 from netrel._errors import InputError
-from netrel._limits import Limits
+from netrel._limits import Limits, out_of_memory
 from netrel._network import Network, as_network
 from netrel._question import Labels, Question, question_for
 
@@ -93,7 +93,10 @@ def _listed(
     terminals, sources, at_least = question
     if terminals and not sources and at_least is None:
         question = Question(terminals, terminals[:1], None)
-    listing = _core.Listing(network._core_structure(), question, is_cuts, size)
+    try:
+        listing = _core.Listing(network._core_structure(), question, is_cuts, size)
+    except MemoryError as error:
+        raise out_of_memory(error) from None
     return chain.from_iterable(_batches(listing, network.components, limits))
 
 

@@ -114,9 +114,9 @@ def _sampled(
     """None if the time ran out before the method was ready."""
     try:
         if method == "auto":
-            run, _, room = chosen(job, seeds, samples, rtol)
+            run = chosen(job, seeds, samples, rtol).run
         else:
-            run, room = Run(job, method, next(seeds)), 0
+            run = Run(job, method, next(seeds))
     except LimitError:
         if job.clock.seconds_left() == 0:
             return None
@@ -124,7 +124,7 @@ def _sampled(
     if run.is_exact() or run.is_out_of_time:
         return run
     if samples is None:
-        draw_until(run, rtol, room)
+        draw_until(run, rtol)
     else:
         draw_count(run, samples)
     return run

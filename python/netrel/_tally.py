@@ -6,8 +6,6 @@ import math
 from statistics import NormalDist
 from typing import NamedTuple
 
-# An outcome that was never seen may still occur about three times; that is two of these.
-UNSEEN = 1.5
 # Weights of no known size are trusted once the mean rests on so many of them.
 _ENOUGH_WEIGHTS = 30
 # Even then, one that was not seen is taken to be so many times as heavy as those.
@@ -17,6 +15,19 @@ _NORMAL_COUNT = 1e6
 _POISSON_CHANCE = 1e-6
 # No estimate is surer than its arithmetic.
 _ROUNDING = 1e-14
+
+
+def unseen(tail: float) -> float:
+    """The standard error, in outcomes, that allows for a kind of outcome that was never seen.
+
+    One that is expected -ln(tail) times stays unseen with the chance `tail`, so the interval must
+    reach that far. Intervals of less than 95% use the same error as that one.
+    """
+    tail = min(tail, 0.025)
+    return math.log(tail) / NormalDist().inv_cdf(tail)
+
+
+UNSEEN = unseen(0.025)
 
 
 class Tally(NamedTuple):
@@ -71,7 +82,7 @@ class Tally(NamedTuple):
             return 0.0, min(-math.log(tail) * (self.surprise or 1 / self.observations), 1.0)
         widening = special.stdtrit(self.observations - 1, tail) / NormalDist().inv_cdf(tail)
         surprise = self.surprise or _HEAVIER * value * self._heavy_share()
-        error = math.hypot(self.stderr * widening, UNSEEN * surprise, _ROUNDING * value)
+        error = math.hypot(self.stderr * widening, unseen(tail) * surprise, _ROUNDING * value)
         count = (1 - value) * (value / error) ** 2
         return _clopper_pearson(value, count, error / value * error / (1 - value), tail)
 

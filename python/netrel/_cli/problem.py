@@ -3,7 +3,6 @@
 import warnings
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
-from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
@@ -86,7 +85,4 @@ def executor_at(address: str | None) -> Iterator[Any]:
     with client:
         if not client.nthreads():
             warnings.warn(f"the scheduler at {address} has no workers yet; waiting", stacklevel=1)
-        try:
-            yield client
-        except (OSError, CancelledError, distributed.KilledWorker) as error:
-            raise netrel.NetrelError(f"the cluster at {address} has failed: {error}") from None
+        yield client

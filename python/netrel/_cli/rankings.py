@@ -1,5 +1,6 @@
 """The commands that rank components, nodes and pairs of nodes."""
 
+import math
 from collections.abc import Hashable, Iterable
 from itertools import combinations, permutations
 from typing import Any, TypeAlias
@@ -31,7 +32,7 @@ from netrel._cli.options import (
 from netrel._cli.parsing import Variadic
 from netrel._cli.problem import Problem, executor_at
 from netrel._cli.report import Record, Report, Rows
-from netrel._importance import MEASURES
+from netrel._importance import ACCURACY, MEASURES
 from netrel._result import shown_bounds, shown_value
 from netrel._table import short_names
 
@@ -70,7 +71,10 @@ def importance(options: dict[str, Any]) -> None:
 
     def cells(position: int) -> dict[str, str]:
         values = record(position)
-        shown = {it: f"{mark}{values[it]:.4g}" for it in ("criticality", "birnbaum", "raw", "rrw")}
+        shown = {
+            it: "unknown" if math.isnan(values[it]) else f"{mark}{values[it]:.4g}"
+            for it in ("criticality", "birnbaum", "raw", "rrw")
+        }
         error = {} if table.exact else {"birnbaum error": f"{values['birnbaum_error']:.2g}"}
         return {"component": names[position]} | shown | error
 
@@ -78,7 +82,7 @@ def importance(options: dict[str, Any]) -> None:
     columns = ["component", *measures, "exact"]
     report.rows = Rows("components", columns, table.ranking(), record, cells)
     if not table.exact:
-        report.notes.append("the measures are not exact: birnbaum is within its error of the truth")
+        report.notes.append(f"the measures are not exact: {ACCURACY}")
     report.print(options)
 
 

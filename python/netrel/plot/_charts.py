@@ -88,15 +88,17 @@ def importance(
     """A bar for each of the `top` components of `table`, which comes from `netrel.importance`.
 
     `measure` is the name of one of the table's arrays. An infinite value has a full, hatched bar.
+    Components whose value is NaN have none, and the axis says how many they are.
     """
     check_type(table, Importance, "table", "importance")
     check_choice(measure, MEASURES, "measure")
     if isinstance(top, bool) or not isinstance(top, Integral) or top < 1:
         raise InputError(f"top must be a whole number from 1 up, not {top!r}")
     values: Floats = getattr(table, measure)
-    if np.isnan(values).any():
-        raise InputError(f"{measure} is known only in an exact table: compute it with rtol=0")
-    chosen = sorted(table.ranking(), key=lambda it: -values[it])[:top]
+    known = [it for it in table.ranking() if not np.isnan(values[it])]
+    if len(table) and not known:
+        raise InputError(f"{measure} is not known in this table: compute it with rtol=0")
+    chosen = sorted(known, key=lambda it: -values[it])[:top]
     shown, names = values[chosen], short_names(table.components)
     longest = shown[np.isfinite(shown)].max(initial=0) or 1
     ax = axes(ax, (7, max(3, 1.5 + len(chosen) / 4)))
@@ -107,7 +109,8 @@ def importance(
     ax.bar_label(bars, [f"{mark}{it:.3g}" for it in shown], padding=3, fontsize="small", **PLAIN)
     ax.set_yticks(range(len(chosen)), [_shortened(names[it]) for it in chosen], **PLAIN)
     ax.set(ylim=(max(len(chosen), 1) - 0.4, -0.6), xlim=(0, 1.25 * longest))
-    rest = f" (the highest {len(chosen)} of {len(table)})" if len(chosen) < len(table) else ""
+    rest = f" (the highest {len(chosen)} of {len(known)})" if len(chosen) < len(known) else ""
+    rest += f"; unknown for {len(table) - len(known)} more" if len(known) < len(table) else ""
     ax.set_xlabel(measure + rest)
     ax.spines[["top", "right"]].set_visible(False)
     set_title(ax, table.result.question, table.result)

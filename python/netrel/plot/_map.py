@@ -145,7 +145,10 @@ def _draw_links(
     if table is not None:
         title = f"links: {measure}{'' if table.exact else ' (not exact)'}"
         values = getattr(table, measure)[: len(lines)]
-        colours, shares = _scale(ax, values, _LINK_COLOURS, _LINK_DECADES, title)
+        is_known = ~np.isnan(values)
+        title += "" if is_known.all() else "; dark grey is unknown"
+        scaled = _scale(ax, values[is_known], _LINK_COLOURS, _LINK_DECADES, title)
+        colours[is_known], shares[is_known] = scaled
     # The links that matter most lie on top.
     order = np.argsort(shares, kind="stable")
     widths = (0.6 + size / 12) * (1 + 1.8 * shares)

@@ -67,7 +67,7 @@ impl Formula {
             Shape::Sum(products) => netrel_core::Formula::Sum(products),
             Shape::Nested(nested) => netrel_core::Formula::Nested(nested),
         };
-        limits.complete(py, |budget| formula.values(&rows, components, results, budget))
+        limits.complete(py, 0, |budget| formula.values(&rows, components, results, budget))
     }
 }
 
@@ -80,8 +80,9 @@ pub fn formulas(
     method: &str,
     limits: Limits,
 ) -> PyResult<Vec<Formula>> {
-    let problems =
-        questions.into_iter().map(|question| graph.ask(question)).collect::<PyResult<Vec<_>>>()?;
+    questions.iter().try_for_each(|question| graph.ask(question.clone()).map(drop))?;
+    // The copies are made one at a time, since there may be one for every pair of nodes.
+    let problems = questions.into_iter().map(|it| graph.problem(it).expect("it was checked"));
     let disjointing = match method {
         "abraham" => Some(Disjointing::Abraham),
         "mvi" => Some(Disjointing::MultiVariable),
@@ -96,13 +97,12 @@ pub fn formulas(
                 .into_iter()
                 .map(Shape::Sum)
                 .collect()),
-            None => problems
-                .into_iter()
-                .map(|it| Nested::new(it, &mut extent, budget).map(Shape::Nested))
-                .collect(),
+            None => {
+                problems.map(|it| Nested::new(it, &mut extent, budget).map(Shape::Nested)).collect()
+            }
         }
     };
-    match limits.run(py, derive)? {
+    match limits.run(py, graph.storage(), derive)? {
         Ok(shapes) => Ok(shapes.into_iter().map(Formula).collect()),
         Err(limit) => Err(reached(limit, (extent.paths, extent.terms).into_py_any(py)?)),
     }

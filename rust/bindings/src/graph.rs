@@ -1,10 +1,16 @@
 //! A network in the form that the engines read, converted once for many questions.
 
-use netrel_core::{Cause, Link, Node, NodeId, Probability, Problem, Signal, SignalId};
+use netrel_core::{Budget, Cause, Link, Node, NodeId, Probability, Problem, Signal, SignalId};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
+use crate::limits::check_room;
 use crate::rows::chances;
+
+/// The most bytes that converting or copying a network takes for each link, node and event.
+const COPY_PER_ELEMENT: usize = 160;
+/// A network of fewer elements is copied unchecked, since the check would slow small calls.
+const FEW_ELEMENTS: usize = 64;
 
 /// The terminals (`None` for every node that is not a source), the sources, and `at_least`.
 pub type Question = (Option<Vec<NodeId>>, Vec<NodeId>, Option<usize>);
@@ -31,11 +37,14 @@ impl Graph {
     #[new]
     fn new(
         node_count: usize,
-        ends: Vec<NodeId>,
-        p: Option<Vec<f64>>,
-        q: Option<Vec<f64>>,
-        extras: Option<Extras>,
+        ends: &Bound<'_, PyAny>,
+        p: &Bound<'_, PyAny>,
+        q: &Bound<'_, PyAny>,
+        extras: &Bound<'_, PyAny>,
     ) -> PyResult<Self> {
+        check_room_for_copy(node_count + if p.is_none() { q.len()? } else { p.len()? })?;
+        let (ends, extras): (Vec<NodeId>, Option<Extras>) = (ends.extract()?, extras.extract()?);
+        let (p, q): (Option<Vec<f64>>, Option<Vec<f64>>) = (p.extract()?, q.extract()?);
         // Adding zero turns a negative zero into a plain one.
         let all: Vec<Probability> = match (p, q) {
             (Some(p), Some(q)) if p.len() == q.len() => {
@@ -79,8 +88,32 @@ fn assembled(
     Some(Problem { nodes, links, signals, ..Problem::default() })
 }
 
+fn check_room_for_copy(elements: usize) -> PyResult<()> {
+    if elements < FEW_ELEMENTS { Ok(()) } else { check_room(elements * COPY_PER_ELEMENT) }
+}
+
 impl Graph {
-    pub fn ask(&self, (terminals, sources, at_least): Question) -> PyResult<Problem> {
+    fn elements(&self) -> usize {
+        self.0.links.len() + self.0.nodes.len() + self.0.signals.len()
+    }
+
+    /// The bytes that an engine may allocate for this network without claiming them.
+    pub fn storage(&self) -> usize {
+        let Problem { links, nodes, signals, .. } = &self.0;
+        // Each of these takes steps, switches or searches of its own.
+        let extras = links.iter().filter(|link| link.one_way || link.needs.is_some()).count()
+            + nodes.iter().filter(|node| node.probability.q > 0.0 || node.needs.is_some()).count()
+            + signals.iter().map(|signal| signal.inputs().len()).sum::<usize>();
+        Budget::storage_for(self.elements() + extras)
+    }
+
+    pub fn ask(&self, question: Question) -> PyResult<Problem> {
+        check_room_for_copy(self.elements())?;
+        self.problem(question)
+    }
+
+    /// The same, where room has been set aside already.
+    pub fn problem(&self, (terminals, sources, at_least): Question) -> PyResult<Problem> {
         let mut problem = Problem { sources, at_least, ..self.0.clone() };
         let Problem { nodes, sources, .. } = &mut problem;
         let weight = usize::from(terminals.is_some());

@@ -27,6 +27,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<formula::Formula>()?;
     module.add_class::<sample::Sampler>()?;
     module.add_function(wrap_pyfunction!(formula::formulas, module)?)?;
+    module.add_function(wrap_pyfunction!(limits::memory_limit, module)?)?;
     module.add_function(wrap_pyfunction!(model::importance, module)?)?;
     module.add_function(wrap_pyfunction!(solve::per_node, module)?)?;
     module.add_function(wrap_pyfunction!(solve::solve, module)?)?;

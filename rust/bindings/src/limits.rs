@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
 use netrel_core::{Budget, Limit};
-use pyo3::exceptions::PyException;
+use pyo3::exceptions::{PyException, PyMemoryError};
 use pyo3::prelude::*;
 
 pyo3::create_exception!(
@@ -23,11 +23,15 @@ pub struct Limits(Option<f64>, Option<usize>, Option<usize>, Option<Py<PyAny>>);
 impl Limits {
     /// Runs `work` without the GIL. It stops when the observer or a signal handler raises, as that
     /// for Ctrl-C does, and then that exception is the outcome.
+    ///
+    /// `storage` is the bytes that it may allocate without claiming them.
     pub fn run<T: Send>(
         &self,
         py: Python<'_>,
+        storage: usize,
         work: impl FnOnce(&mut Budget) -> T + Send,
     ) -> PyResult<T> {
+        check_room(storage)?;
         let Self(timeout, max_memory, threads, observer) = self;
         let mut raised = None;
         let outcome = py.detach(|| {
@@ -40,7 +44,7 @@ impl Limits {
                 raised = raised.take().or_else(|| Python::try_attach(look).and_then(Result::err));
                 raised.is_some()
             };
-            let mut budget = Budget::default().with_observer(&mut observe);
+            let mut budget = Budget::default().with_observer(&mut observe).with_set_aside(storage);
             if let Some(seconds) = *timeout {
                 budget = budget
                     .with_timeout(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
@@ -65,9 +69,25 @@ impl Limits {
     pub fn complete<T: Send>(
         &self,
         py: Python<'_>,
+        storage: usize,
         work: impl FnOnce(&mut Budget) -> Result<T, Limit> + Send,
     ) -> PyResult<T> {
-        self.run(py, work)?.map_err(|limit| reached(limit, py.None()))
+        self.run(py, storage, work)?.map_err(|limit| reached(limit, py.None()))
+    }
+}
+
+/// Raises `MemoryError` where allocating `bytes` could abort the process.
+pub fn check_room(bytes: usize) -> PyResult<()> {
+    Budget::check_room(bytes).map_err(|limit| PyMemoryError::new_err(limit.to_string()))
+}
+
+/// The bytes that a call may hold, given its `max_memory`.
+#[pyfunction]
+pub fn memory_limit(max_memory: Option<usize>) -> usize {
+    let budget = Budget::default();
+    match max_memory {
+        Some(bytes) => budget.with_max_memory(bytes).memory_limit(),
+        None => budget.memory_limit(),
     }
 }
 
@@ -75,6 +95,7 @@ pub fn reached(limit: Limit, known: Py<PyAny>) -> PyErr {
     let (kind, size) = match limit {
         Limit::Time => ("time", 0),
         Limit::Memory(bytes) => ("memory", bytes),
+        Limit::Rlimit(bytes) => ("rlimit", bytes),
         Limit::Width(nodes) => ("width", nodes),
         Limit::Components(count) => ("components", count),
         Limit::Variables(count) => ("variables", count),

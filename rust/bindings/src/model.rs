@@ -1,7 +1,7 @@
 //! Compiled models, and the analyses that are folds over them.
 
 use netrel_core::{Budget, Importance, Method, Side};
-use numpy::{PyArray1, PyReadonlyArray1, PyReadwriteArray1};
+use numpy::{PyArray1, PyArrayMethods, PyReadwriteArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -26,7 +26,9 @@ impl Model {
     #[new]
     fn new(py: Python<'_>, graph: &Graph, question: Question, limits: Limits) -> PyResult<Self> {
         let problem = graph.ask(question)?;
-        limits.complete(py, |budget| netrel_core::Model::compile(problem, budget)).map(Self)
+        limits
+            .complete(py, graph.storage(), |budget| netrel_core::Model::compile(problem, budget))
+            .map(Self)
     }
 
     fn stats<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
@@ -34,8 +36,9 @@ impl Model {
     }
 
     /// The value of one row, or `None` if that is not quick, or `row` is not a valid array of floats.
+    /// A subclass of the array may mean something else by its data, as a masked array does.
     fn quick_value(&self, row: &Bound<'_, PyAny>, is_q: bool, is_failing: bool) -> Option<f64> {
-        let row: PyReadonlyArray1<f64> = row.extract().ok()?;
+        let row = row.cast_exact::<PyArray1<f64>>().ok()?.try_readonly().ok()?;
         let row = row.as_slice().ok()?;
         let is_fit = row.len() == self.0.input_count()
             && row.len() + self.0.stats().states as usize <= MOST_FOR_QUICK_CALLS
@@ -59,7 +62,7 @@ impl Model {
         let (results, inputs) = (results.as_slice_mut()?, self.0.input_count());
         let width = if what == "gradient" { inputs } else { 1 };
         let rows = Batch::new(&given, inputs, width, results.len())?;
-        limits.complete(py, |budget| match what {
+        limits.complete(py, 0, |budget| match what {
             "gradient" => self.0.gradients(&rows, results, budget),
             _ => self.0.values(&rows, side(what == "unreliability"), results, budget),
         })
@@ -67,7 +70,8 @@ impl Model {
 
     /// Primes, each with the remainders of the counts of working states.
     fn counts(&self, py: Python<'_>, limits: Limits) -> PyResult<Vec<(u64, Vec<u64>)>> {
-        limits.complete(py, |budget| self.0.counts(budget))
+        limits
+            .complete(py, Budget::storage_for(self.0.input_count()), |budget| self.0.counts(budget))
     }
 }
 
@@ -75,8 +79,9 @@ impl Model {
 pub struct Measures<'py> {
     masses: (f64, f64, f64),
     birnbaum: Bound<'py, PyArray1<f64>>,
-    error: Bound<'py, PyArray1<f64>>,
     if_up: Bound<'py, PyArray1<f64>>,
+    up_error: Bound<'py, PyArray1<f64>>,
+    down_error: Bound<'py, PyArray1<f64>>,
     structural: Option<Bound<'py, PyArray1<f64>>>,
     stats: Bound<'py, PyDict>,
 }
@@ -92,13 +97,16 @@ pub fn importance<'py>(
     limits: Limits,
 ) -> PyResult<Measures<'py>> {
     let (structure, problem) = (structure.ask(question.clone())?, graph.ask(question)?);
-    let found = limits.complete(py, |budget| Importance::new(structure, problem, rtol, budget))?;
+    let found = limits.complete(py, graph.storage(), |budget| {
+        Importance::new(structure, problem, rtol, budget)
+    })?;
     let array = |values| PyArray1::from_vec(py, values);
     Ok(Measures {
         masses: (found.bounds.works, found.bounds.fails, found.bounds.undecided),
         birnbaum: array(found.birnbaum),
-        error: array(found.error),
         if_up: array(found.if_up),
+        up_error: array(found.up_error),
+        down_error: array(found.down_error),
         structural: found.structural.map(array),
         stats: stats_dict(py, found.stats, Method::Sweep)?,
     })

@@ -33,8 +33,8 @@ pub fn reduce(
     limits: Limits,
 ) -> PyResult<(Pair, Option<Rest>, Vec<Entry>)> {
     let problem = graph.ask(question)?;
-    let Reduction { factor, rest, steps } =
-        limits.complete(py, |budget| netrel_core::explain_reduction(&problem, budget))?;
+    let Reduction { factor, rest, steps } = limits
+        .complete(py, graph.storage(), |budget| netrel_core::explain_reduction(&problem, budget))?;
     Ok((pair(factor), rest.map(described), steps.into_iter().map(entry).collect()))
 }
 

@@ -9,7 +9,10 @@ use crate::graph::{Graph, Question};
 use crate::limits::{LimitReached, Limits, reached};
 
 #[pyclass(frozen, module = "netrel._core")]
-pub struct Sampler(netrel_core::Sampler);
+pub struct Sampler {
+    sampler: netrel_core::Sampler,
+    storage: usize,
+}
 
 #[pymethods]
 impl Sampler {
@@ -38,9 +41,10 @@ impl Sampler {
             _ => return Err(PyValueError::new_err("no such method")),
         };
         let problem = graph.ask(question)?;
-        let prepared =
-            limits.run(py, |budget| netrel_core::Sampler::new(problem, method, seed, budget))?;
-        prepared.map(Self).map_err(|unfit| match unfit {
+        let storage = graph.storage();
+        let prepared = limits
+            .run(py, storage, |budget| netrel_core::Sampler::new(problem, method, seed, budget))?;
+        prepared.map(|sampler| Self { sampler, storage }).map_err(|unfit| match unfit {
             Unfit::NotPlain => LimitReached::new_err(("plain", 0, py.None())),
             Unfit::Paths(count) => LimitReached::new_err(("paths", count, py.None())),
             Unfit::Limit(limit) => reached(limit, py.None()),
@@ -49,12 +53,12 @@ impl Sampler {
 
     /// The `p` and `q` of what is known without sampling.
     fn factor(&self) -> (f64, f64) {
-        (self.0.factor().p, self.0.factor().q)
+        (self.sampler.factor().p, self.sampler.factor().q)
     }
 
     /// `None` if the factor is the whole answer.
     fn chunk_size(&self) -> Option<u64> {
-        self.0.chunk_size()
+        self.sampler.chunk_size()
     }
 
     /// A row for each chunk that was done in time: the samples, the observations, the mean and the
@@ -66,7 +70,8 @@ impl Sampler {
         sizes: Vec<u64>,
         limits: Limits,
     ) -> PyResult<Bound<'py, PyArray2<f64>>> {
-        let (chunks, limit) = limits.run(py, |budget| self.0.run(first, &sizes, budget))?;
+        let (chunks, limit) =
+            limits.run(py, self.storage, |budget| self.sampler.run(first, &sizes, budget))?;
         if let Some(limit) = limit.filter(|&limit| limit != Limit::Time) {
             return Err(reached(limit, py.None()));
         }

@@ -4,10 +4,13 @@ use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
 use crate::graph::{Graph, Question};
-use crate::limits::Limits;
+use crate::limits::{Limits, check_room};
 
 #[pyclass(module = "netrel._core")]
-pub struct Listing(netrel_core::Listing);
+pub struct Listing {
+    listing: netrel_core::Listing,
+    storage: usize,
+}
 
 #[pymethods]
 impl Listing {
@@ -22,7 +25,9 @@ impl Listing {
     ) -> PyResult<Self> {
         let list = if is_cuts { netrel_core::Listing::cuts } else { netrel_core::Listing::paths };
         let problem = graph.ask(question)?;
-        Ok(Self(py.detach(|| list(problem, max_size.unwrap_or(usize::MAX)))))
+        let storage = graph.storage();
+        check_room(storage)?;
+        Ok(Self { listing: py.detach(|| list(problem, max_size.unwrap_or(usize::MAX))), storage })
     }
 
     /// At most `most` more sets, each as a tuple of `components`. There are none only at the end.
@@ -33,7 +38,8 @@ impl Listing {
         limits: Limits,
     ) -> PyResult<Vec<Bound<'py, PyTuple>>> {
         let py = components.py();
-        let sets = limits.complete(py, |budget| self.0.next_batch(most, budget))?;
+        let sets =
+            limits.complete(py, self.storage, |budget| self.listing.next_batch(most, budget))?;
         let item = |&member: &usize| {
             components.get_borrowed_item(member).expect("each component has its object")
         };

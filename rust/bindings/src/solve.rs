@@ -54,7 +54,9 @@ pub fn solve<'py>(
         "enumerate" => Method::Enumerate,
         _ => return Err(PyValueError::new_err("no such method")),
     };
-    match limits.run(py, |budget| netrel_core::solve(problem, method, rtol, budget))? {
+    match limits
+        .run(py, graph.storage(), |budget| netrel_core::solve(problem, method, rtol, budget))?
+    {
         Ok(solution) => answer(py, solution, method),
         Err(Stopped { limit, best }) => {
             Err(reached(limit, answer(py, best, Method::Auto)?.into_py_any(py)?))
@@ -72,8 +74,8 @@ pub fn per_node<'py>(
     limits: Limits,
 ) -> PyResult<(Bound<'py, PyArray2<f64>>, Bound<'py, PyDict>)> {
     let problem = graph.ask((None, sources, None))?;
-    let (bounds, stats) =
-        limits.complete(py, |budget| netrel_core::per_node(problem, rtol, budget))?;
+    let (bounds, stats) = limits
+        .complete(py, graph.storage(), |budget| netrel_core::per_node(problem, rtol, budget))?;
     let masses = bounds.iter().flat_map(|it| [it.works, it.fails, it.undecided]);
     Ok((
         PyArray1::from_iter(py, masses).reshape([bounds.len(), 3])?,

@@ -19,6 +19,7 @@ mod adjacency;
 mod bits;
 mod bounds;
 mod budget;
+mod dominators;
 mod enumerate;
 mod factoring;
 mod formula;

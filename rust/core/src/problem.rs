@@ -91,14 +91,14 @@ pub enum Cause {
 }
 
 impl Signal {
-    pub(crate) fn inputs(&self) -> &[SignalId] {
+    pub fn inputs(&self) -> &[SignalId] {
         match &self.cause {
             Cause::Event(_) => &[],
             Cause::Gate { inputs, .. } => inputs,
         }
     }
 
-    pub(crate) fn inputs_mut(&mut self) -> &mut [SignalId] {
+    pub fn inputs_mut(&mut self) -> &mut [SignalId] {
         match &mut self.cause {
             Cause::Event(_) => &mut [],
             Cause::Gate { inputs, .. } => inputs,

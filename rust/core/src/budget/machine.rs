@@ -5,38 +5,37 @@ use std::path::Path;
 
 use sysinfo::{MemoryRefreshKind, System};
 
-/// The least of what the machine, the control groups and the address-space limit leave, in bytes.
+/// The least of what the machine and the control groups leave, in bytes.
 pub fn free_memory() -> usize {
     let mut system = System::new();
     system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
-    let mut free = address_space_left(&mut system).unwrap_or(u64::MAX);
     // Zero means that the system does not tell.
-    if system.total_memory() > 0 {
-        free = free.min(system.available_memory());
-    }
+    let available = Some(system.available_memory()).filter(|&bytes| bytes > 0);
     let membership = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-    free = free.min(cgroups_left(&membership, Path::new("/sys/fs/cgroup")).unwrap_or(u64::MAX));
-    usize::try_from(free).unwrap_or(usize::MAX)
+    let in_groups = cgroups_left(&membership, Path::new("/sys/fs/cgroup"));
+    let free = available.into_iter().chain(in_groups).min();
+    free.and_then(|bytes| bytes.try_into().ok()).unwrap_or(usize::MAX)
 }
 
 /// The least that this process's control group and those above it leave, in either version. A job
-/// scheduler sets its limit on an inner group, and `sysinfo` reads only the outermost.
+/// scheduler sets its limit on an inner group, and `sysinfo` reads only the outermost. Beyond
+/// `memory.high` a process is not killed, but slowed to a crawl.
 fn cgroups_left(membership: &str, mount: &Path) -> Option<u64> {
     let limits = membership.lines().filter_map(|line| {
         let (controllers, group) = line.split_once(':')?.1.split_once(':')?;
-        let (base, limit, used) = match controllers {
-            "" => (mount.to_owned(), "memory.max", "anon "),
+        let (base, limits, used): (_, &[&str], _) = match controllers {
+            "" => (mount.to_owned(), &["memory.max", "memory.high"], "anon "),
             _ if controllers.split(',').any(|it| it == "memory") => {
-                (mount.join("memory"), "memory.limit_in_bytes", "total_rss ")
+                (mount.join("memory"), &["memory.limit_in_bytes"], "total_rss ")
             }
             _ => return None,
         };
         let left = |group: &Path| {
             let read = |name: &str| fs::read_to_string(base.join(group).join(name)).ok();
-            let limit: u64 = read(limit)?.trim().parse().ok()?;
+            let limit: u64 = limits.iter().filter_map(|it| read(it)?.trim().parse().ok()).min()?;
             // The page cache yields to us, so it does not count as used.
-            let used =
-                read("memory.stat")?.lines().find_map(|it| it.strip_prefix(used)?.parse().ok());
+            let used = read("memory.stat")
+                .and_then(|stat| stat.lines().find_map(|it| it.strip_prefix(used)?.parse().ok()));
             Some(limit.saturating_sub(used.unwrap_or(0)))
         };
         Path::new(group.trim_start_matches('/')).ancestors().filter_map(left).min()
@@ -44,20 +43,36 @@ fn cgroups_left(membership: &str, mount: &Path) -> Option<u64> {
     limits.min()
 }
 
+/// The bytes left under the process's limits on its address space and its data, if it has any.
+/// Beyond them an allocation fails, which aborts the process unless it was a fallible one.
+///
+/// With no such limit this costs two system calls, and it never allocates.
 #[cfg(target_os = "linux")]
-fn address_space_left(system: &mut System) -> Option<u64> {
-    use rustix::process::{Resource, getrlimit};
-    use sysinfo::{ProcessRefreshKind, ProcessesToUpdate};
+pub fn left_under_rlimits() -> Option<usize> {
+    use std::io::Read;
 
-    let limit = getrlimit(Resource::As).current?;
-    let pid = sysinfo::get_current_pid().ok()?;
-    let memory = ProcessRefreshKind::nothing().with_memory();
-    system.refresh_processes_specifics(ProcessesToUpdate::Some(&[pid]), false, memory);
-    Some(limit.saturating_sub(system.process(pid).map_or(0, |process| process.virtual_memory())))
+    use rustix::process::{Resource, getrlimit};
+
+    // Each limit, with the field of `statm` that counts the pages to which it applies.
+    let limits = [(Resource::As, 0), (Resource::Data, 5)];
+    let limits = limits.map(|(resource, field)| Some((getrlimit(resource).current?, field)));
+    if limits == [None; 2] {
+        return None;
+    }
+    let mut buffer = [0; 256];
+    let length = fs::File::open("/proc/self/statm").and_then(|mut it| it.read(&mut buffer));
+    let statm = str::from_utf8(&buffer[..length.unwrap_or(0)]).unwrap_or_default();
+    let left = |(limit, field): (u64, usize)| {
+        let pages = statm.split(' ').nth(field).and_then(|it| it.parse().ok()).unwrap_or(0_usize);
+        let limit = usize::try_from(limit).unwrap_or(usize::MAX);
+        limit.saturating_sub(pages.saturating_mul(rustix::param::page_size()))
+    };
+    limits.into_iter().flatten().map(left).min()
 }
 
+/// Other systems do not enforce such limits, or have none.
 #[cfg(not(target_os = "linux"))]
-fn address_space_left(_: &mut System) -> Option<u64> {
+pub fn left_under_rlimits() -> Option<usize> {
     None
 }
 
@@ -72,6 +87,9 @@ mod tests {
             ("job/memory.max", "1000\n"),
             ("job/memory.stat", "anon 300\nfile 600\n"),
             ("job/step/memory.max", "max\n"),
+            ("job/slow/memory.max", "900\n"),
+            ("job/slow/memory.high", "250\n"),
+            ("job/slow/memory.stat", "anon 50\n"),
             ("memory/job/memory.limit_in_bytes", "500\n"),
             ("memory/job/memory.stat", "rss 1\ntotal_rss 100\n"),
         ];
@@ -79,9 +97,10 @@ mod tests {
             fs::create_dir_all(mount.join(name).parent().unwrap()).unwrap();
             fs::write(mount.join(name), text).unwrap();
         }
-        let left = ["0::/job/step\n", "5:cpu:/job\n4:memory:/job/step\n", "0::/\n"];
+        let left =
+            ["0::/job/step\n", "5:cpu:/job\n4:memory:/job/step\n", "0::/job/slow\n", "0::/\n"];
         let left = left.map(|membership| cgroups_left(membership, &mount));
         fs::remove_dir_all(&mount).unwrap();
-        assert_eq!(left, [Some(700), Some(400), None]);
+        assert_eq!(left, [Some(700), Some(400), Some(200), None]);
     }
 }

@@ -1,6 +1,7 @@
 //! The time, the memory, the threads and the interruptions that every long loop answers to.
 
 mod machine;
+mod memory;
 mod parallel;
 
 use std::sync::Arc;
@@ -12,8 +13,6 @@ use std::time::{Duration, Instant};
 const WORK_PER_CHECK: usize = 1 << 15;
 /// Calling the observer may mean waiting for a lock, so it is done sparingly.
 const OBSERVER_INTERVAL: Duration = Duration::from_millis(50);
-/// Up to this many bytes are granted without the cost of asking the operating system.
-const TRIVIAL_MEMORY: usize = 32 << 20;
 
 /// Why a computation stopped without an answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -24,6 +23,9 @@ pub enum Limit {
     /// The states do not fit in the memory allowed, or the system refused it.
     #[error("the states need more than {0} bytes")]
     Memory(usize),
+    /// The process's limit on its address space or its data leaves room for only so many bytes.
+    #[error("the process's resource limits leave only {0} bytes")]
+    Rlimit(usize),
     /// The frontier has more nodes than this, the most that a key holds.
     #[error("the frontier has more than {0} nodes")]
     Width(usize),
@@ -57,6 +59,8 @@ struct Shared {
 pub struct Budget<'a> {
     deadline: Option<Instant>,
     max_memory: Option<usize>,
+    /// The bytes that the network's own storage may come to, which no one claims.
+    set_aside: usize,
     threads: Option<usize>,
     observer: Option<&'a mut dyn FnMut(f64) -> bool>,
     last_observed: Option<Instant>,
@@ -144,74 +148,6 @@ impl<'a> Budget<'a> {
     pub(crate) fn report(&mut self, share: f64) {
         self.progress = self.progress.max(self.phase.0 + share * self.phase.1).min(1.0);
     }
-
-    /// Counts `bytes` more as held, if they are allowed.
-    pub(crate) fn claim(&mut self, bytes: usize) -> Result<(), Limit> {
-        let needed = self.shared.held.load(Relaxed).saturating_add(bytes);
-        let unasked = || self.shared.granted.load(Relaxed).max(TRIVIAL_MEMORY);
-        if needed > self.max_memory.unwrap_or_else(unasked) {
-            let allowed = self.memory_limit();
-            if needed > allowed {
-                return Err(Limit::Memory(allowed));
-            }
-            self.shared.granted.store(allowed.min(needed + needed / 8), Relaxed);
-        }
-        self.shared.held.fetch_add(bytes, Relaxed);
-        self.claimed = self.claimed.wrapping_add(bytes);
-        Ok(())
-    }
-
-    pub(crate) fn release(&mut self, bytes: usize) {
-        self.shared.held.fetch_sub(bytes, Relaxed);
-        self.claimed = self.claimed.wrapping_sub(bytes);
-    }
-
-    /// The default is measured anew each time, so that computations side by side see each other.
-    pub(crate) fn memory_limit(&self) -> usize {
-        self.max_memory.unwrap_or_else(|| {
-            let held = self.shared.held.load(Relaxed);
-            (machine::free_memory().saturating_add(held) / 2).max(TRIVIAL_MEMORY)
-        })
-    }
-
-    /// Makes room for `more` items in `buffer`, if the budget and the system allow it.
-    #[inline]
-    pub(crate) fn reserve<T>(&mut self, buffer: &mut Vec<T>, more: usize) -> Result<(), Limit> {
-        if buffer.capacity() - buffer.len() >= more { Ok(()) } else { self.grow(buffer, more) }
-    }
-
-    #[cold]
-    fn grow<T>(&mut self, buffer: &mut Vec<T>, more: usize) -> Result<(), Limit> {
-        let old = buffer.capacity();
-        let new = buffer.len().saturating_add(more).max(old + old / 3);
-        let before = self.shared.held.load(Relaxed);
-        self.claim((new - old).saturating_mul(size_of::<T>()))?;
-        buffer.try_reserve_exact(new - buffer.len()).map_err(|_| Limit::Memory(before))
-    }
-
-    /// Makes `buffer` at least `len` long, by adding zeros.
-    pub(crate) fn enlarge<T: Clone + Default>(
-        &mut self,
-        buffer: &mut Vec<T>,
-        len: usize,
-    ) -> Result<(), Limit> {
-        self.reserve(buffer, len.saturating_sub(buffer.len()))?;
-        // Touching gigabytes of fresh memory takes seconds.
-        while buffer.len() < len {
-            let step = (len - buffer.len()).min(WORK_PER_CHECK);
-            buffer.resize(buffer.len() + step, T::default());
-            self.poll(step / 4)?;
-        }
-        Ok(())
-    }
-
-    /// Runs `work`, whose buffers are all gone when it returns, and takes their memory back.
-    pub(crate) fn scope<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let claimed = self.claimed;
-        let result = work(self);
-        self.release(self.claimed.wrapping_sub(claimed));
-        result
-    }
 }
 
 #[cfg(test)]
@@ -232,27 +168,5 @@ mod tests {
         assert_eq!(budget.poll(WORK_PER_CHECK), Ok(()));
         std::thread::sleep(OBSERVER_INTERVAL);
         assert_eq!(budget.poll(WORK_PER_CHECK), Err(Limit::Interrupted));
-    }
-
-    #[test]
-    fn buffers_share_the_memory_until_their_scope_ends() {
-        let mut budget = Budget::default().with_max_memory(1000);
-        for _ in 0..2 {
-            budget.scope(|budget| {
-                let (mut first, mut second) = (Vec::<u64>::new(), Vec::<u64>::new());
-                assert_eq!(budget.reserve(&mut first, 50), Ok(()));
-                assert_eq!(budget.enlarge(&mut first, 100), Ok(()));
-                assert_eq!(first.len(), 100);
-                assert_eq!(budget.reserve(&mut second, 26), Err(Limit::Memory(1000)));
-            });
-        }
-    }
-
-    #[test]
-    fn more_than_any_machine_has_is_an_error() {
-        for mut budget in [Budget::default(), Budget::default().with_max_memory(usize::MAX)] {
-            let refusal = budget.enlarge(&mut Vec::<u8>::new(), usize::MAX / 4);
-            assert!(matches!(refusal, Err(Limit::Memory(_))));
-        }
     }
 }

@@ -5,7 +5,12 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::thread;
 
+use super::machine::left_under_rlimits;
 use super::{Budget, Limit, OBSERVER_INTERVAL};
+
+/// The address space that a thread may take unclaimed. The GNU allocator maps this much for a moment
+/// to give the thread a heap of its own, and keeps half of it.
+const SPACE_PER_THREAD: usize = 128 << 20;
 
 impl Budget<'_> {
     /// How many threads may work at once.
@@ -14,7 +19,10 @@ impl Budget<'_> {
         static CORES: OnceLock<usize> = OnceLock::new();
         let cores =
             || *CORES.get_or_init(|| thread::available_parallelism().map_or(1, usize::from));
-        self.threads.unwrap_or_else(cores).max(1)
+        let wanted = self.threads.unwrap_or_else(cores).max(1);
+        // Under a resource limit, the further threads may take half of what is left.
+        let affordable = |left: usize| 1 + left / 2 / (SPACE_PER_THREAD + self.set_aside);
+        left_under_rlimits().map_or(wanted, |left| wanted.min(affordable(left)))
     }
 
     /// Does `work` on every task, with a thread for each of `workers`, the first being this one.
@@ -41,7 +49,7 @@ impl Budget<'_> {
             }
         };
         let (own, others) = workers.split_first_mut().expect("there is a worker");
-        let (deadline, max_memory) = (self.deadline, self.max_memory);
+        let Self { deadline, max_memory, set_aside, .. } = *self;
         let busy = &AtomicUsize::new(0);
         let (claimed, caller) = (AtomicUsize::new(0), thread::current());
         thread::scope(|scope| {
@@ -49,7 +57,8 @@ impl Budget<'_> {
                 let (shared, serve, claimed, caller) =
                     (self.shared.clone(), &serve, &claimed, &caller);
                 let help = move || {
-                    let mut budget = Budget { deadline, max_memory, shared, ..Budget::default() };
+                    let mut budget =
+                        Budget { deadline, max_memory, set_aside, shared, ..Budget::default() };
                     serve(worker, &mut budget);
                     claimed.fetch_add(budget.claimed, Relaxed);
                     busy.fetch_sub(1, Relaxed);

@@ -102,13 +102,13 @@ macro_rules! with_words {
 impl Products {
     /// A sum for each problem, whose components are as for [`Listing`] and must be the same in all.
     pub fn of_each(
-        structures: Vec<Problem>,
+        structures: impl ExactSizeIterator<Item = Problem>,
         method: Disjointing,
         extent: &mut Extent,
         budget: &mut Budget,
     ) -> Result<Vec<Self>, Limit> {
         let (mut expansion, count) = (Expansion::new(), structures.len());
-        let sums = structures.into_iter().enumerate().map(|(done, structure)| {
+        let sums = structures.enumerate().map(|(done, structure)| {
             let components = structure.probabilities().filter(|it| !it.is_certain()).count();
             let paths = all_paths(structure, u64::MAX, extent, budget)?;
             budget.begin_phase(1.0 / (count - done) as f64);
@@ -280,7 +280,7 @@ mod tests {
             let table = truth_table(&structure);
             let (extent, budget) = (&mut Extent::default(), &mut Budget::default());
             for method in [Disjointing::Abraham, Disjointing::MultiVariable, Disjointing::Scheinman] {
-                let sum = &Products::of_each(vec![structure.clone()], method, extent, budget).unwrap()[0];
+                let sum = &Products::of_each([structure.clone()].into_iter(), method, extent, budget).unwrap()[0];
                 let bits = |list: &[u32]| list.iter().map(|it| 1 << it).sum::<usize>();
                 let terms: Vec<Vec<usize>> = (0..sum.len()).map(|it| sum.get(it).map(bits).collect()).collect();
                 for (state, &works) in table.iter().enumerate() {

@@ -6,6 +6,10 @@ use crate::budget::{Budget, Limit};
 use crate::sweep::{FIRST_STATE, Recording};
 use crate::tape::TermId;
 
+/// The bytes that merging takes for each state of a level: its new place, that of a state of the next
+/// level, and an entry in a hash map that may have just grown.
+const SCRATCH_PER_STATE: usize = 64;
+
 pub struct Level {
     pub variable: TermId,
     /// Each node's places in the next level, with the variable down and up.
@@ -28,10 +32,14 @@ impl Diagram {
         let outcomes = 0..FIRST_STATE as u32;
         let mut new_places: Vec<u32> = outcomes.clone().collect();
         let mut levels = Vec::with_capacity(variables.len());
-        let mut known = FxHashMap::default();
+        let (mut known, mut largest) = (FxHashMap::default(), 0);
         for (mut nodes, variable) in recording.levels.into_iter().zip(variables).rev() {
             let recorded = nodes.len();
-            let mut places: Vec<u32> = outcomes.clone().collect();
+            // Only the largest level's scratch space is ever there at once.
+            budget.claim(SCRATCH_PER_STATE * recorded.saturating_sub(largest))?;
+            largest = largest.max(recorded);
+            let mut places = Vec::with_capacity(FIRST_STATE + recorded);
+            places.extend(outcomes.clone());
             known.clear();
             // Clearing takes as long as the map is large.
             known.shrink_to(2 * recorded);
@@ -55,6 +63,7 @@ impl Diagram {
             levels.push(Level { variable, nodes });
             new_places = places;
         }
+        budget.release(SCRATCH_PER_STATE * largest);
         levels.reverse();
         Ok(Self { levels, root: new_places[FIRST_STATE] as usize })
     }

@@ -25,10 +25,13 @@ pub struct Importance {
     pub bounds: Bounds,
     /// The unreliability with the component down, less that with it up.
     pub birnbaum: Vec<f64>,
-    /// What that may be off by, at most.
-    pub error: Vec<f64>,
     /// The unreliability with the component up.
     pub if_up: Vec<f64>,
+    /// The most that `if_up` may be off by.
+    pub up_error: Vec<f64>,
+    /// The same for the unreliability with the component down, which is `if_up + birnbaum`. The two
+    /// errors together bound that of `birnbaum`.
+    pub down_error: Vec<f64>,
     /// Birnbaum's measure when every probability is a half; `None` unless all is exact.
     pub structural: Option<Vec<f64>>,
     /// What it took.
@@ -70,8 +73,9 @@ impl Importance {
         let mut importance = Self {
             bounds: best.into(),
             birnbaum,
-            error: vec![0.0; inputs.len()],
             if_up,
+            up_error: vec![0.0; inputs.len()],
+            down_error: vec![0.0; inputs.len()],
             structural: None,
             stats: model.stats,
         };
@@ -81,12 +85,13 @@ impl Importance {
         }
         let (worst, (birnbaum, if_up)) = measure(&|index| inputs[index], Probability::NEVER)?;
         let gap = if worst.q < best.p { worst.q - best.q } else { best.p - worst.p };
-        importance.bounds = Bounds::from_sums(worst.p, best.q, gap.max(f64::MIN_POSITIVE));
+        importance.bounds = Bounds::from_sums(worst.p, best.q, gap.max(0_f64.next_up()));
         for (index, (birnbaum, if_up)) in birnbaum.into_iter().zip(if_up).enumerate() {
             // The true unreliabilities with the component up and down each lie between the two.
             let up_gap = (if_up - importance.if_up[index]).max(0.0);
             let down_gap = (up_gap + birnbaum - importance.birnbaum[index]).max(0.0);
-            importance.error[index] = (up_gap + down_gap) / 2.0 + f64::EPSILON * (if_up + birnbaum);
+            importance.up_error[index] = up_gap / 2.0;
+            importance.down_error[index] = down_gap / 2.0 + f64::EPSILON * (if_up + birnbaum);
             importance.birnbaum[index] = importance.birnbaum[index].midpoint(birnbaum);
             importance.if_up[index] = importance.if_up[index].midpoint(if_up);
         }
@@ -135,7 +140,10 @@ fn thinned(
         // This is far quicker than recording, and shows early if the tolerance is out of reach.
         let bounds =
             solve(problem, Method::Auto, rtol, budget).map_err(|stopped| stopped.limit)?.bounds;
-        let allowance = 0.98 * bounds.tolerance(rtol) / costly.len() as f64;
+        // What a part leaves undecided counts only when the factor works, which may be rare.
+        let smaller = bounds.works.min(bounds.fails) / values[model.factor].p.max(bounds.works);
+        // The maximum turns the NaN of a network that cannot work into zero.
+        let allowance = (0.98 * rtol * smaller).max(0.0) / costly.len() as f64;
         for (plan, variables) in costly {
             budget.begin_phase(0.8);
             let recording =

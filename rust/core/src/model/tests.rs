@@ -61,6 +61,8 @@ fn thinned_importances_are_within_their_stated_error() {
     assert!(rough.stats.states < fine.stats.states && fine.birnbaum[100] > 0.0);
     for index in 0..problem.links.len() {
         let difference = (rough.birnbaum[index] - fine.birnbaum[index]).abs();
-        assert!(difference <= rough.error[index] + fine.error[index]);
+        let up_error = rough.up_error[index] + fine.up_error[index];
+        assert!(difference <= up_error + rough.down_error[index] + fine.down_error[index]);
+        assert!((rough.if_up[index] - fine.if_up[index]).abs() <= up_error * (1.0 + 1e-9));
     }
 }

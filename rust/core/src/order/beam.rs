@@ -13,6 +13,8 @@ use crate::budget::{Budget, Limit};
 use crate::problem::NodeId;
 
 const INDEX_BITS: u64 = u32::MAX as u64;
+/// A unit of a step's work is a move with its rank, or a border node in two generations.
+const BYTES_PER_WORK: usize = size_of::<Move>() + size_of::<u64>();
 
 /// A placed node with unplaced neighbours.
 #[derive(Clone, Copy)]
@@ -67,6 +69,8 @@ pub struct Beam {
     adjacent: Vec<bool>,
     /// Border nodes visited, over all searches.
     pub work: usize,
+    /// About the most that the lists of any search have held.
+    pub most_bytes: usize,
 }
 
 impl Beam {
@@ -79,6 +83,7 @@ impl Beam {
             closes: vec![0; node_count],
             adjacent: vec![false; node_count],
             work: 0,
+            most_bytes: 0,
         }
     }
 
@@ -111,6 +116,8 @@ impl Beam {
             std::mem::swap(&mut current, &mut next);
             let work = current.inside.len() + current.outside.len() + self.moves.len();
             self.work += work;
+            self.most_bytes =
+                self.most_bytes.max(size_of_val(&self.trail[..]) + work * BYTES_PER_WORK);
             budget.poll(work)?;
             if current.partials.is_empty() || self.work > max_work {
                 return Ok(None);
@@ -123,6 +130,11 @@ impl Beam {
             (*node, place) = self.trail[place];
         }
         Ok(Some(Order { nodes, cost: best.prefix.cost }))
+    }
+
+    /// Frees the lists that grow with the breadth.
+    pub fn free_lists(&mut self) {
+        (self.trail, self.moves, self.ranking, self.seen) = Default::default();
     }
 
     fn list_moves(&mut self, context: &Context, generation: &Generation, to_beat: f64) {

@@ -25,6 +25,9 @@ const MAX_WORK: usize = 50_000_000;
 const MAX_WORK_PER_NODE: usize = 100;
 /// The work of placing one node, for judging whether another round is affordable.
 const TYPICAL_BORDER: usize = 10;
+/// The next round may take so many times the bytes of the largest so far: it is a third broader, its
+/// lists may double, and they are copied as they do. Where that is not left, the order found stays.
+const MEMORY_GROWTH: usize = 4;
 
 struct Order {
     nodes: Vec<NodeId>,
@@ -128,9 +131,10 @@ impl Search {
             worthwhile.min(MAX_WORK + MAX_WORK_PER_NODE * node_count)
         };
         loop {
-            let spent = self.beam.as_ref().map_or(0, |beam| beam.work);
-            if spent + (self.rounds + self.breadth) * node_count * TYPICAL_BORDER > allowance(best)
-            {
+            let (spent, bytes) = self.beam.as_ref().map_or((0, 0), |it| (it.work, it.most_bytes));
+            let next = (self.rounds + self.breadth) * node_count * TYPICAL_BORDER;
+            if spent + next > allowance(best) || !budget.has_room_for(MEMORY_GROWTH * bytes) {
+                self.beam.iter_mut().for_each(Beam::free_lists);
                 return Ok(best.cost < cost_before);
             }
             // The best start is usually at one end of the network, but not always.

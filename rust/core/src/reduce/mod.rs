@@ -4,7 +4,6 @@
 
 mod blocks;
 mod degree_two;
-mod dominators;
 mod draft;
 mod log;
 mod needs;

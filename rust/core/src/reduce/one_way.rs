@@ -4,9 +4,9 @@
 //! `Unreached` and `DeadEnd`. R3-3 is `IntoSource`. R3-5, on cycles, has its sound form: u → v is
 //! useless if every path to u passes v, or every path on from v passes u.
 
-use super::dominators::Dominators;
 use super::log::{Log, Rule};
 use crate::Problem;
+use crate::dominators::Dominators;
 use crate::problem::{Link, NodeId};
 
 /// Returns whether it changed anything.

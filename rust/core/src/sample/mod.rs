@@ -5,6 +5,7 @@
 
 mod chunk;
 mod controls;
+mod failure_bounds;
 mod hypoexponential;
 mod lazy;
 mod permutation;

@@ -3,12 +3,20 @@
 //! A state lighter than a *grain* survives with the chance mass / grain, and then weighs a grain.
 //! Every mass keeps its expectation, so the mass that fails is an unbiased estimate. On a reliable
 //! network the states that matter are all heavier than the grain, and very little is left to chance.
+//!
+//! The spread between runs cannot show a kind of state that none of them kept, such as that in which
+//! a very rare event has occurred. But a survivor adds on average at most its *stake* to the mass
+//! that fails: the grain, times a bound on the chance that a state of its level fails. States that
+//! together hold three stakes of the unreliability therefore leave at least three survivors on
+//! average, and go unseen in at most one run of twenty. So the stake is the chunk's `surprise`, of
+//! which the interval allows for a few.
 
 use super::chunk::Chunk;
+use super::failure_bounds::failure_bounds;
 use super::random::Stream;
 use crate::budget::{Budget, Limit};
 use crate::order::Search;
-use crate::sweep::{self, Loss, Outcome, Place, Plan, Policy, Thinning};
+use crate::sweep::{self, Loss, Outcome, Place, Plan, Policy, Thinning, with_sortable_copy};
 use crate::{Probability, Problem};
 
 /// The order is sought as if for an exact sweep that costs so much for each link.
@@ -24,36 +32,45 @@ pub struct Resampling {
 
 /// What a state that was dropped could have come to.
 struct Outlook {
-    /// The largest of any component.
-    p: f64,
-    q: f64,
-    /// How many typical states a well-connected one is worth: it is spared about a link for every
-    /// other node of the frontier.
+    /// After each number of steps, the most that any state's chance of failing can be.
+    fails: Vec<f64>,
+    /// The same for working, at every step. An open state needs at least one more component, and
+    /// this rule of thumb takes the likeliest.
+    works: f64,
+    /// How many typical states a well-connected one is worth, by another rule of thumb: it is spared
+    /// a component for every other node of the frontier, the least likely one among them. An event
+    /// may spare it any number of them.
     luck: f64,
 }
 
 impl Outlook {
-    fn new(plan: &Plan) -> Self {
-        let chances = plan.steps.iter().map(|step| step.probability);
-        let largest = |side: fn(Probability) -> f64| chances.clone().map(side).fold(0.0, f64::max);
-        let mean_log = chances.clone().map(|it| it.p.ln()).sum::<f64>() / plan.steps.len() as f64;
-        let luck = (-mean_log * plan.width as f64 / 2.0).exp();
-        Self { p: largest(|it| it.p), q: largest(|it| it.q), luck: luck.max(LEAST_LUCK) }
+    fn new(part: &Problem, plan: &Plan) -> Self {
+        let chances = plan.steps.iter().map(|step| step.probability.p);
+        let mean_log = chances.clone().map(f64::ln).sum::<f64>() / plan.steps.len() as f64;
+        let least = chances.clone().fold(1.0, f64::min);
+        let luck = (-mean_log * (plan.width as f64 / 2.0 - 1.0)).exp() / least;
+        Self {
+            fails: failure_bounds(plan),
+            works: chances.fold(0.0, f64::max),
+            luck: if part.signals.is_empty() { luck.max(LEAST_LUCK) } else { f64::INFINITY },
+        }
     }
 }
 
-struct Draw {
+struct Draw<'a> {
     seed: u64,
     capacity: usize,
+    outlook: &'a Outlook,
 }
 
-impl Policy for Draw {
+impl Policy for Draw<'_> {
     fn is_due(&self, place: Place) -> bool {
         place.states > self.capacity.div_ceil(place.shards)
     }
 
-    fn review(&self, place: Place, masses: &mut [f64]) -> Loss {
-        let grain = grain_for(self.capacity.div_ceil(place.shards), masses);
+    fn review(&self, place: Place, masses: &mut [f64], budget: &mut Budget) -> Result<Loss, Limit> {
+        let room = self.capacity.div_ceil(place.shards);
+        let grain = with_sortable_copy(masses, budget, |bits| grain_for(room, bits))?;
         // Systematic sampling: one random start, and then every grain's worth of light mass.
         let mut filled =
             grain * Stream::new(self.seed, (place.decided << 8 | place.shard) as u64).uniform();
@@ -62,7 +79,8 @@ impl Policy for Draw {
             *mass = f64::from_bits(grain.to_bits() & u64::from(filled >= grain).wrapping_neg());
             filled -= *mass;
         }
-        Loss { mass: 0.0, grain, was_forced: true }
+        let stakes = [self.outlook.works, self.outlook.fails[place.decided]].map(|it| grain * it);
+        Ok(Loss { mass: 0.0, stakes, was_forced: true })
     }
 
     fn progress(&self, _: usize) -> f64 {
@@ -75,15 +93,14 @@ impl Policy for Draw {
 }
 
 /// A grain that leaves nearly `room` states, which must be fewer than there are.
-fn grain_for(room: usize, masses: &[f64]) -> f64 {
-    // Positive floats sort as their bits do.
-    let mut bits: Vec<u64> = masses.iter().map(|mass| mass.to_bits()).collect();
-    let (light, _, heavy) = bits.select_nth_unstable(masses.len() - room);
+fn grain_for(room: usize, bits: &mut [u64]) -> f64 {
+    let excess = bits.len() - room;
+    let (light, _, heavy) = bits.select_nth_unstable(excess);
     let mut light_mass: f64 = light.iter().map(|&it| f64::from_bits(it)).sum();
     heavy.sort_unstable();
     // The heaviest stay whole, and the rest share the other places.
     let mut places = 0.0;
-    for mass in bits[masses.len() - room..].iter().map(|&it| f64::from_bits(it)) {
+    for mass in bits[excess..].iter().map(|&it| f64::from_bits(it)) {
         if mass * places >= light_mass {
             break;
         }
@@ -107,7 +124,7 @@ impl Resampling {
                 known = known.and(Probability::from_sums(outcome.works, outcome.fails));
                 continue;
             }
-            let outlook = Outlook::new(&plan);
+            let outlook = Outlook::new(part, &plan);
             plans.push((plan, outlook));
         }
         Ok((Self { plans }, known))
@@ -127,15 +144,16 @@ impl Resampling {
     ) -> Result<Chunk, Limit> {
         let (mut chunk, mut whole) = (Chunk::default(), [1.0, 0.0]);
         let mut has_dropped = false;
-        for (plan, Outlook { p, q, luck }) in &self.plans {
-            let policy = Draw { seed: stream.word(), capacity: samples as usize };
-            let Outcome { works, fails, grain, states, .. } =
+        for (plan, outlook) in &self.plans {
+            let policy = Draw { seed: stream.word(), capacity: samples as usize, outlook };
+            let Outcome { works, fails, stakes, states, was_forced, .. } =
                 budget.alone(|it| sweep::run(plan, &policy, it))?;
-            // A state that is dropped needs at least one more component to go the rarer way. On a
-            // frail network it needs many, so it is weighed against a typical state.
+            // On a frail network a state needs many more components to work, and not just one, so
+            // it is also weighed against a typical state.
             let typical = if works > 0.0 { works / samples as f64 } else { f64::INFINITY };
-            let surprise = if fails < works { grain * q } else { (grain * p).min(luck * typical) };
-            has_dropped |= grain > 0.0;
+            let lucky = outlook.luck * typical;
+            let surprise = if fails < works { stakes[1] } else { stakes[0].min(lucky) };
+            has_dropped |= was_forced;
             chunk.surprise = chunk.surprise * works + whole[0] * surprise * samples as f64;
             chunk.work += states as f64 * (25.0 + 2.0 * plan.width as f64);
             whole = [whole[0] * works, whole[1] + whole[0] * fails];

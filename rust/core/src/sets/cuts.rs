@@ -4,15 +4,32 @@
 //! and tries each open component on it as the first that the cut holds, with the earlier ones up.
 //! So each cut comes once. Paths run outwards from what is surely reached, and where possible only
 //! to the far end of a link that is down, since that end must be cut off. That keeps them short.
+//!
+//! Trying a component costs a search of the whole network. Where a path is long all the same, as on a
+//! chain, a few searches for dominators tell at once which of its components complete a cut.
 
+use super::critical::critical_components;
 use super::view::{Layout, View};
 use super::{Search, Sets};
 use crate::Problem;
 use crate::problem::{Cause, NodeId, SignalId};
 
+/// A search for dominators takes about as long as trying this many components does. Tests set it
+/// low, so that their small networks take both routes.
+const TRIALS_PER_DOMINATOR_SEARCH: usize = if cfg!(test) { 1 } else { 8 };
+
+/// What is known of the set that a component makes with those that are down already.
+#[derive(Clone, Copy, PartialEq)]
+enum Prospect {
+    MinimalCut,
+    /// It is no minimal cut, and no part of one that is small enough.
+    Hopeless,
+    Unknown,
+}
+
 struct Frame {
     /// The open components of a path.
-    path: Vec<usize>,
+    path: Vec<(usize, Prospect)>,
     /// How many have been tried. The last of those is down, and the others are up.
     tried: usize,
 }
@@ -50,9 +67,13 @@ impl Cuts {
         }
     }
 
+    fn down(&self) -> Vec<usize> {
+        self.frames.iter().map(|frame| frame.path[frame.tried - 1].0).collect()
+    }
+
     /// Looks at the components that are down now: a cut, the start of some, or neither.
     fn examine(&mut self, found: &mut Sets) {
-        let mut down: Vec<usize> = self.frames.iter().map(|it| it.path[it.tried - 1]).collect();
+        let mut down = self.down();
         let layout = &self.layout;
         let Some(first) = self.hope.witness(layout) else {
             // The last one is critical, since the network worked without it.
@@ -84,7 +105,43 @@ impl Cuts {
                 self.open_components(terminals.take(self.layout.wanted))
             }
         };
+        let path = self.with_prospects(path, &down);
         self.frames.push(Frame { path, tried: 0 });
+    }
+
+    /// A component completes a cut if it is critical now. The cut is minimal unless the component
+    /// stays critical when one of those that are `down` is restored.
+    fn with_prospects(&mut self, path: Vec<usize>, down: &[usize]) -> Vec<(usize, Prospect)> {
+        let mut path: Vec<_> = path.into_iter().map(|it| (it, Prospect::Unknown)).collect();
+        if path.len() <= TRIALS_PER_DOMINATOR_SEARCH * (1 + down.len()) {
+            return path;
+        }
+        let is_last = down.len() + 1 == self.max_size;
+        let verdicts = critical_components(&self.layout, &mut self.hope);
+        for (component, prospect) in &mut path {
+            *prospect = match verdicts[*component] {
+                Some(true) => Prospect::MinimalCut,
+                Some(false) if is_last => Prospect::Hopeless,
+                _ => Prospect::Unknown,
+            };
+        }
+        for &restored in down {
+            let mut cuts = path.iter_mut().filter(|it| it.1 == Prospect::MinimalCut).peekable();
+            if cuts.peek().is_none() {
+                break;
+            }
+            self.hope.up[restored] = true;
+            let verdicts = critical_components(&self.layout, &mut self.hope);
+            self.hope.up[restored] = false;
+            for (component, prospect) in cuts {
+                *prospect = match verdicts[*component] {
+                    Some(false) => Prospect::MinimalCut,
+                    Some(true) => Prospect::Hopeless,
+                    None => Prospect::Unknown,
+                };
+            }
+        }
+        path
     }
 
     /// The ends of a link that is down, if one must be cut off from the other and is not yet.
@@ -194,19 +251,36 @@ impl Cuts {
 
 impl Search for Cuts {
     fn advance(&mut self, found: &mut Sets) -> Option<usize> {
+        let mut prospect = Prospect::Unknown;
         if !std::mem::take(&mut self.is_due) {
             let frame = self.frames.last_mut()?;
-            if let Some(last) = frame.tried.checked_sub(1) {
-                (self.hope.up[frame.path[last]], self.fear.up[frame.path[last]]) = (true, true);
+            if let Some(last) = frame.tried.checked_sub(1).map(|place| frame.path[place].0) {
+                (self.hope.up[last], self.fear.up[last]) = (true, true);
             }
-            let Some(&next) = frame.path.get(frame.tried) else {
-                frame.path.iter().for_each(|&component| self.fear.up[component] = false);
+            let Some(&(next, known)) = frame.path.get(frame.tried) else {
+                frame.path.iter().for_each(|&(component, _)| self.fear.up[component] = false);
                 return self.frames.pop().map(|frame| frame.path.len());
             };
             self.hope.up[next] = false;
             frame.tried += 1;
+            prospect = known;
         }
-        self.examine(found);
-        Some(self.layout.size() * (4 + self.frames.len()))
+        match prospect {
+            Prospect::Unknown => {
+                self.examine(found);
+                return Some(self.layout.size() * (4 + self.frames.len()));
+            }
+            Prospect::MinimalCut => {
+                let mut cut = self.down();
+                cut.sort_unstable();
+                found.push(cut);
+            }
+            Prospect::Hopeless => {}
+        }
+        Some(self.frames.len())
+    }
+
+    fn bytes(&self) -> usize {
+        self.frames.iter().map(|frame| size_of_val(&frame.path[..])).sum()
     }
 }

@@ -3,6 +3,7 @@
 //! A *component* here is a link, node or event that is not certain, and goes by its place among
 //! those. The problem is taken as asked, since a reduction would hide its components.
 
+mod critical;
 mod cuts;
 mod paths;
 mod supports;
@@ -15,6 +16,8 @@ use paths::Paths;
 
 /// A batch that holds a set ends after about this much work, so that the set is not kept waiting.
 const WORK_PER_BATCH: usize = 1 << 20;
+/// It also ends at this many members, so that its memory needs no claim.
+const MEMBERS_PER_BATCH: usize = 1 << 15;
 
 /// Sets of components, end to end.
 #[derive(Clone, Debug, Default)]
@@ -50,6 +53,9 @@ impl Sets {
 trait Search: Send + Sync {
     /// Takes a step that finds at most one set, and returns its work, or `None` at the end.
     fn advance(&mut self, found: &mut Sets) -> Option<usize>;
+
+    /// What it holds in those of its lists that can outgrow the network.
+    fn bytes(&self) -> usize;
 }
 
 /// A search that goes on where it left off.
@@ -69,16 +75,31 @@ impl Listing {
 
     /// The next few sets, at most `most`. There are none only at the end.
     pub fn next_batch(&mut self, most: usize, budget: &mut Budget) -> Result<Sets, Limit> {
-        let (mut found, mut work) = (Sets::default(), 0);
-        while found.is_empty() || found.len() < most && work < WORK_PER_BATCH {
-            let Some(step) = self.0.advance(&mut found) else { break };
-            work += step;
-            // What has been found is never lost to a limit.
-            if found.is_empty() {
-                budget.poll(step)?;
+        budget.scope(|budget| {
+            let (mut found, mut work, mut claimed) = (Sets::default(), 0, 0);
+            while found.is_empty()
+                || found.len() < most
+                    && work < WORK_PER_BATCH
+                    && found.members.len() < MEMBERS_PER_BATCH
+            {
+                // A list that grows may double.
+                let needed = 2 * self.0.bytes();
+                if needed > claimed {
+                    match budget.claim(needed - claimed) {
+                        Ok(()) => claimed = needed,
+                        Err(limit) if found.is_empty() => return Err(limit),
+                        // What has been found is never lost to a limit.
+                        Err(_) => break,
+                    }
+                }
+                let Some(step) = self.0.advance(&mut found) else { break };
+                work += step;
+                if found.is_empty() {
+                    budget.poll(step)?;
+                }
             }
-        }
-        Ok(found)
+            Ok(found)
+        })
     }
 }
 

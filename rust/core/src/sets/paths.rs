@@ -36,8 +36,6 @@ struct Branch {
     joint: Option<Option<LinkId>>,
     blocked: Vec<(NodeId, usize)>,
     is_banned: bool,
-    /// The fewest links from the tree to each node, if sizes are limited.
-    distances: Vec<usize>,
 }
 
 pub struct Paths {
@@ -51,6 +49,11 @@ pub struct Paths {
     is_banned: Vec<bool>,
     /// One more than the number of the branch that has each node blocked.
     blocked_by: Vec<usize>,
+    /// The entries in the `blocked` lists of all branches.
+    blocked_count: usize,
+    /// The fewest links from the tree to each node, or nothing until the last branch asks. Each
+    /// branch has its own, but keeping them all would take the square of the network's size.
+    distances: Vec<usize>,
     /// The terminals and the components in the tree and in the branch being sought.
     weight: usize,
     size: usize,
@@ -63,6 +66,7 @@ pub struct Paths {
     view: View,
     /// Where terminals are counted, sources that need events may make two trees give one set.
     seen: Option<FxHashSet<Vec<usize>>>,
+    seen_bytes: usize,
     is_trivial: bool,
 }
 
@@ -97,6 +101,9 @@ impl Paths {
             is_source,
             is_banned: vec![false; nodes.len()],
             blocked_by: vec![0; nodes.len()],
+            blocked_count: 0,
+            distances: Vec::new(),
+            seen_bytes: 0,
             tree: Vec::new(),
             supports: Supports::new(&layout),
             is_trivial: view.witness(&layout).is_some(),
@@ -123,14 +130,13 @@ impl Paths {
             return;
         };
         let node = terminals[terminal];
-        let distances = if self.max_size < usize::MAX { self.distances() } else { Vec::new() };
+        self.distances.clear();
         self.branches.push(Branch {
             terminal,
             visits: Vec::new(),
             joint: None,
             blocked: Vec::new(),
             is_banned: false,
-            distances,
         });
         self.enter(node, None);
     }
@@ -161,6 +167,21 @@ impl Paths {
         distances
     }
 
+    /// The fewest links that join `node` to the tree, or zero if sizes are not limited.
+    fn links_from_tree(&mut self, node: NodeId) -> usize {
+        if self.max_size == usize::MAX {
+            return 0;
+        }
+        if self.distances.is_empty() {
+            // This spares the search where the tree takes in one neighbour after another.
+            if self.backward.of(node).iter().any(|way| self.in_tree[way.node]) {
+                return 1;
+            }
+            self.distances = self.distances();
+        }
+        self.distances[node]
+    }
+
     fn cost(&self, node: NodeId, link: Option<LinkId>) -> usize {
         usize::from(link.is_some()) + usize::from(self.layout.of_node[node].is_some())
     }
@@ -179,6 +200,7 @@ impl Paths {
             mark: branch.blocked.len(),
         });
         branch.blocked.push((node, std::mem::replace(&mut self.blocked_by[node], number)));
+        self.blocked_count += 1;
     }
 
     /// Makes the last branch part of the tree, or takes it out again.
@@ -218,8 +240,10 @@ impl Paths {
         let branch = &self.branches[number - 1];
         let &Visit { node, tried, .. } = branch.visits.last().expect("the branch has a node");
         let is_start = self.is_start(node);
-        let distance = branch.distances.get(node).copied().unwrap_or(0);
-        let is_too_large = tried == 0 && self.is_too_large(if is_start { 0 } else { distance });
+        let is_too_large = tried == 0 && {
+            let links = if is_start { 0 } else { self.links_from_tree(node) };
+            self.is_too_large(links)
+        };
         let ways = if is_start || is_too_large { &[] } else { self.backward.of(node) };
         let is_open =
             |it: NodeId| self.in_tree[it] || self.blocked_by[it] != number && !self.is_banned[it];
@@ -254,6 +278,7 @@ impl Paths {
         if visit.was_useful || branch.visits.is_empty() {
             for (node, before) in branch.blocked.drain(visit.mark..) {
                 self.blocked_by[node] = before;
+                self.blocked_count -= 1;
             }
             branch.visits.last_mut().into_iter().for_each(|it| it.was_useful = true);
         }
@@ -272,6 +297,7 @@ impl Paths {
         self.is_banned[terminals[place]] = may_ban;
         if !may_ban {
             self.branches.pop();
+            self.distances.clear();
             return;
         }
         let distances = self.distances();
@@ -310,6 +336,7 @@ impl Paths {
             if !self.view.is_each_critical(&self.layout, &set, false) || !seen.insert(sorted) {
                 return;
             }
+            self.seen_bytes += size_of_val(&set[..]) + 2 * size_of::<Vec<usize>>();
         }
         found.push(set);
     }
@@ -327,7 +354,7 @@ impl Search for Paths {
             }
             return Some(self.layout.size() * (2 + self.tree.len()));
         }
-        let (number, branch) = (self.branches.len(), self.branches.last()?);
+        let branch = self.branches.last()?;
         if branch.visits.is_empty() {
             self.ban_or_leave();
             return Some(if self.layout.wanted < self.layout.terminals.len() {
@@ -339,6 +366,7 @@ impl Search for Paths {
         if branch.joint.is_some() {
             self.set_joint(None);
         }
+        let had_distances = !self.distances.is_empty();
         if self.extend() && self.size <= self.max_size {
             self.collect_tree();
             match self.layout.problem.signals.is_empty() {
@@ -347,7 +375,11 @@ impl Search for Paths {
             }
             return Some(self.tree.len());
         }
-        let has_measured = self.branches.len() > number && self.max_size < usize::MAX;
+        let has_measured = !had_distances && !self.distances.is_empty();
         Some(if has_measured { self.layout.size() } else { 1 })
+    }
+
+    fn bytes(&self) -> usize {
+        self.blocked_count * size_of::<(NodeId, usize)>() + self.seen_bytes + self.supports.bytes()
     }
 }

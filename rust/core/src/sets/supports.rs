@@ -24,6 +24,11 @@ impl Supports {
         self.pending.is_empty()
     }
 
+    pub fn bytes(&self) -> usize {
+        let events = self.pending.iter().map(|(taken, ruled_out)| taken.len() + ruled_out.len());
+        events.sum::<usize>() * size_of::<usize>()
+    }
+
     /// Takes one step, which may give a set of at most `max_size` events.
     pub fn advance(&mut self, layout: &Layout, max_size: usize) -> Option<Vec<usize>> {
         let (taken, ruled_out) = self.pending.pop()?;

@@ -91,18 +91,27 @@ impl Parts {
 
     /// The gap of a product is at most its upper bound times the sum of the parts' gaps, each taken
     /// relative to that part's upper bound. Parts that need less than their share leave the rest.
+    ///
+    /// The shares come from the parts' own bounds, because the product may be so small that it has
+    /// few digits. Its rounding can then exceed the tolerance, so the loop also ends once every part
+    /// is within its share.
     pub fn tighten(&mut self, rtol: f64, budget: &mut Budget) -> Result<(), Limit> {
         let gap = |part: &Part| part.bounds.undecided / part.bounds.may_work();
-        while !self.meets(rtol) {
+        let mut has_tightened = true;
+        while !self.meets(rtol) && std::mem::take(&mut has_tightened) {
             self.open.sort_by(|a, b| gap(a).total_cmp(&gap(b)));
             let whole = self.bounds();
-            let mut left = MARGIN * whole.tolerance(rtol) / whole.may_work();
+            let works: f64 =
+                self.open.iter().map(|it| it.bounds.works / it.bounds.may_work()).product();
+            // The maximum turns the NaN of an infinite `rtol` times zero into zero.
+            let mut left = (MARGIN * rtol * works.min(whole.fails / whole.may_work())).max(0.0);
             let utmost = rtol * ((whole.fails + whole.undecided) / whole.may_work()).min(1.0);
             let count = self.open.len();
             for (index, part) in self.open.iter_mut().enumerate() {
                 let (share, scale) = (left / (count - index) as f64, part.bounds.may_work());
-                if gap(part) > share {
+                if part.bounds.undecided > share * scale {
                     part.tighten([share * scale, utmost * scale], &mut self.stats, budget)?;
+                    has_tightened = true;
                 }
                 left -= share.min(part.bounds.undecided / scale);
             }

@@ -33,8 +33,9 @@ pub struct Place {
 #[derive(Clone, Copy, Default)]
 pub struct Loss {
     pub mass: f64,
-    /// The mass that it gave each light state that it kept in place of others.
-    pub grain: f64,
+    /// If it kept light states in place of others, the most that one of them can be expected to add
+    /// to the mass that works, and to the mass that fails.
+    pub stakes: [f64; 2],
     /// It dropped more than it meant to, for lack of room.
     pub was_forced: bool,
 }
@@ -45,7 +46,7 @@ pub trait Policy: Sync {
     fn is_due(&self, place: Place) -> bool;
 
     /// May change the masses of a shard; zero drops a state.
-    fn review(&self, place: Place, masses: &mut [f64]) -> Loss;
+    fn review(&self, place: Place, masses: &mut [f64], budget: &mut Budget) -> Result<Loss, Limit>;
 
     /// The share of the work that is done after this many steps.
     fn progress(&self, decided: usize) -> f64;
@@ -63,8 +64,8 @@ pub struct Outcome {
     pub fails: f64,
     pub undecided: f64,
     pub was_forced: bool,
-    /// The largest of any level.
-    pub grain: f64,
+    /// The largest [`Loss::stakes`] of any level.
+    pub stakes: [f64; 2],
     /// The sizes of all levels together.
     pub states: u64,
     /// The states and the bytes of the largest level.
@@ -105,7 +106,7 @@ impl<K: Kernel> Merger<K> {
             self.masses.clear();
             budget.reserve(&mut self.masses, shard.states)?;
             self.masses.extend(K::Table::masses(&shard.list));
-            shard.loss = policy.review(place, &mut self.masses);
+            shard.loss = policy.review(place, &mut self.masses, budget)?;
             shard.states = K::Table::reweigh(&mut shard.list, &self.masses);
         }
         Ok(())
@@ -169,7 +170,7 @@ pub fn run<K: Kernel>(
             for shard in &sweep.shards[..shards] {
                 undecided.add(shard.loss.mass);
                 outcome.was_forced |= shard.loss.was_forced;
-                outcome.grain = outcome.grain.max(shard.loss.grain);
+                outcome.stakes = [0, 1].map(|it| outcome.stakes[it].max(shard.loss.stakes[it]));
             }
             budget.report(policy.progress(decided));
             budget.poll(states + 1)?;

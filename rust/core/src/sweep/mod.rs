@@ -26,7 +26,7 @@ pub use loose::{Questioned, reach_each};
 pub use plan::Plan;
 pub use recorder::{FAILS, FIRST_STATE, Recording, Supply, UNDECIDED, WORKS};
 pub use supply::supply;
-pub use thinning::Thinning;
+pub use thinning::{Thinning, with_sortable_copy};
 
 /// Something to do with whichever kernel suits a plan.
 trait Job {

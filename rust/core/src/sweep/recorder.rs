@@ -134,7 +134,7 @@ fn sweep(
         };
         is_thinned = policy.is_due(place);
         if is_thinned {
-            let loss = policy.review(place, &mut masses);
+            let loss = policy.review(place, &mut masses, budget)?;
             undecided.add(loss.mass);
             recording.was_forced |= loss.was_forced;
         }

@@ -2,6 +2,7 @@
 
 use super::driver::{Loss, Place, Policy};
 use super::plan::Plan;
+use crate::budget::{Budget, Limit};
 
 /// Masses are sorted into classes by their leading bits: four to each doubling.
 const CLASS_SHIFT: u32 = 50;
@@ -52,14 +53,13 @@ impl Policy for Thinning {
         place.states > self.room(place) || place.states > FEW_STATES && self.quota(place) > 0.0
     }
 
-    fn review(&self, place: Place, masses: &mut [f64]) -> Loss {
+    fn review(&self, place: Place, masses: &mut [f64], budget: &mut Budget) -> Result<Loss, Limit> {
         let mut least = least_beyond(self.quota(place), masses);
         let mut was_forced = false;
         let room = self.room(place);
         if masses.len() > room && masses.iter().filter(|it| it.to_bits() >= least).count() > room {
-            // Positive floats sort as their bits do.
-            let mut bits: Vec<u64> = masses.iter().map(|mass| mass.to_bits()).collect();
-            least = *bits.select_nth_unstable(masses.len() - room).1;
+            let select = |bits: &mut [u64]| *bits.select_nth_unstable(masses.len() - room).1;
+            least = with_sortable_copy(masses, budget, select)?;
             was_forced = true;
         }
         let mut dropped = [0.0; 4];
@@ -68,12 +68,26 @@ impl Policy for Thinning {
             dropped[index % 4] += f64::from_bits(light);
             *mass = f64::from_bits(mass.to_bits() ^ light);
         }
-        Loss { mass: dropped.iter().sum(), was_forced, grain: 0.0 }
+        Ok(Loss { mass: dropped.iter().sum(), was_forced, stakes: [0.0; 2] })
     }
 
     fn progress(&self, decided: usize) -> f64 {
         self.schedule[decided - 1]
     }
+}
+
+/// Runs `work` on a copy of `masses` as integers. Positive floats sort as their bits do.
+pub fn with_sortable_copy<T>(
+    masses: &[f64],
+    budget: &mut Budget,
+    work: impl FnOnce(&mut [u64]) -> T,
+) -> Result<T, Limit> {
+    budget.scope(|budget| {
+        let mut bits = Vec::new();
+        budget.reserve(&mut bits, masses.len())?;
+        bits.extend(masses.iter().map(|mass| mass.to_bits()));
+        Ok(work(&mut bits))
+    })
 }
 
 /// The bits of about the largest mass such that all lighter ones add up to at most `quota`.

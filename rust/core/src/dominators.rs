@@ -48,6 +48,17 @@ impl Dominators {
         let spans = self.spans[gate].zip(self.spans[node]);
         spans.is_some_and(|((low, high), (place, _))| (low..high).contains(&place))
     }
+
+    /// For each node, the total `weight` of the nodes that it dominates, its own included.
+    pub fn dominated_weights(&self, weight: impl Fn(NodeId) -> usize) -> Vec<usize> {
+        let mut before = vec![0; self.spans.len() + 1];
+        for (node, span) in self.spans.iter().enumerate() {
+            span.inspect(|&(place, _)| before[place + 1] = weight(node));
+        }
+        (1..before.len()).for_each(|place| before[place] += before[place - 1]);
+        let total = |(low, high): (usize, usize)| before[high] - before[low];
+        self.spans.iter().map(|span| span.map_or(0, total)).collect()
+    }
 }
 
 /// Each node's nearest dominator, given the search tree and each node's predecessors.

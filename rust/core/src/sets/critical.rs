@@ -1,0 +1,65 @@
+//! Which links and nodes would, each by failing alone, stop a network that works.
+//!
+//! Put a vertex in the middle of every link, and a root before the sources. A link or node then cuts
+//! off just the terminals that its vertex dominates, so one dominator tree answers for all of them.
+
+use super::view::{Layout, View};
+use crate::dominators::Dominators;
+use crate::problem::NodeId;
+
+/// For each component, whether it is critical with the others as in `view`, in which the network
+/// must work. `None` stands for one that this search cannot tell about, such as an event.
+pub fn critical_components(layout: &Layout, view: &mut View) -> Vec<Option<bool>> {
+    let problem = &layout.problem;
+    view.update(layout);
+    let mut verdicts = vec![Some(false); layout.count];
+    layout.of_signal.iter().flatten().for_each(|&event| verdicts[event] = None);
+    let centre = match problem.sources.is_empty() {
+        true => match centre_of_only_group(layout, view) {
+            None => return verdicts,
+            centre => centre,
+        },
+        false => None,
+    };
+    let starts = centre.as_ref().map_or(&problem.sources[..], std::slice::from_ref);
+    let cut_off = terminals_behind(layout, view, starts);
+    let reached = cut_off[cut_off.len() - 1];
+    let links = (0..problem.links.len()).map(Some);
+    for (component, lost) in layout.of_node.iter().copied().chain(links).zip(cut_off) {
+        component.inspect(|&it| verdicts[it] = Some(reached - lost < layout.wanted));
+    }
+    // Without the centre the search has no start, but one of the pieces may still be enough.
+    centre.and_then(|node| layout.of_node[node]).inspect(|&it| verdicts[it] = None);
+    verdicts
+}
+
+/// Where any group of enough connected terminals will do, a node that can stand in for a source.
+/// There is none if two groups are enough, and then no single link or node is critical.
+///
+/// It is the last node, seen from any start, that dominates over half of its group's terminals. A
+/// failure on the way to it leaves it in a piece with those, and any other failure cuts at most half
+/// off. So it always stays in the piece with the most terminals.
+fn centre_of_only_group(layout: &Layout, view: &mut View) -> Option<NodeId> {
+    let is_enough = |&terminal: &NodeId| view.spread(layout, &[terminal]) >= layout.wanted;
+    let groups: Vec<NodeId> = layout.terminals.iter().copied().filter(is_enough).collect();
+    let [start] = groups[..] else { return None };
+    let behind = terminals_behind(layout, view, &[start]);
+    // The search came to a node after those that dominate it.
+    view.queue.iter().rev().copied().find(|&node| 2 * behind[node] > behind[start])
+}
+
+/// How many terminals are reached from `starts` only through each node, then each link, and last
+/// the root, which is all that are reached.
+fn terminals_behind(layout: &Layout, view: &View, starts: &[NodeId]) -> Vec<usize> {
+    let (nodes, links) = (&layout.problem.nodes, &layout.problem.links);
+    let root = nodes.len() + links.len();
+    let working = links.iter().enumerate().filter(|&(id, _)| view.link_works(layout, id));
+    let halves = working.flat_map(|(id, link)| {
+        let middle = nodes.len() + id;
+        link.arcs().flat_map(move |[from, to]| [[from, middle], [middle, to]])
+    });
+    let arcs = halves.chain(starts.iter().map(|&start| [root, start]));
+    let arcs = arcs.filter(|&[_, to]| to >= nodes.len() || view.node_works(layout, to));
+    let weight = |vertex: usize| nodes.get(vertex).map_or(0, |node| node.weight);
+    Dominators::new(root + 1, arcs, root).dominated_weights(weight)
+}
