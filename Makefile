@@ -3,6 +3,7 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+OLDEST := target/oldest
 BENCHMARKS ?= exact growth features analyses structure sampling
 
 export VIRTUAL_ENV := $(CURDIR)/$(VENV)
@@ -10,7 +11,7 @@ export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
 # maturin refuses to choose between two environments.
 unexport CONDA_PREFIX
 
-.PHONY: demo test test-package lint format bench build
+.PHONY: demo test test-oldest test-package lint format bench build
 
 demo: build
 	$(BIN)/netrel example > target/example.csv
@@ -21,6 +22,15 @@ demo: build
 test: build $(VENV)/test.installed
 	cargo test --locked --package netrel-core
 	$(BIN)/pytest -q
+
+# Runs the Python tests on the oldest release of each dependency that pyproject.toml allows. The
+# manual's examples are left out, since they show how the newest releases print.
+test-oldest: build
+	rm -rf $(OLDEST)
+	$(BIN)/python -m venv $(OLDEST)
+	$(BIN)/python .ci/lowest_versions.py > $(OLDEST)/requirements.txt
+	$(OLDEST)/bin/pip install --quiet --requirement $(OLDEST)/requirements.txt hypothesis pytest
+	PYTHONPATH=$(CURDIR)/python $(OLDEST)/bin/pytest -q tests
 
 # Installs from a source archive into an empty environment, away from the checkout.
 test-package: $(VENV)/build.installed

@@ -1,3 +1,4 @@
+import json
 import os
 import signal
 import subprocess
@@ -47,6 +48,22 @@ def test_a_label_that_the_terminal_cannot_show_is_escaped(command, tmp_path):
         r"'\u6771' and 'b'"
         in command("reliability far.csv --terminals 東 b", env=ascii_only).stdout
     )
+
+
+@pytest.mark.parametrize("code_page", ["ascii", "cp1252", "cp932"])
+def test_csv_is_utf8_whatever_the_console_speaks(command, tmp_path, code_page):
+    (tmp_path / "far.csv").write_text("u,v,p\n東,Köln,0.5\n", encoding="utf-8")
+    done = command("pairs far.csv --csv", env=os.environ | {"PYTHONIOENCODING": code_page})
+    assert done.stdout.splitlines()[1].startswith("東,Köln,0.5,")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a shell and /dev/full")
+@pytest.mark.parametrize("redirection", ["2>&-", "2>/dev/full"])
+def test_a_warning_with_nowhere_to_go_leaves_the_answer_alone(tmp_path, redirection):
+    (tmp_path / "own.csv").write_text("u,v,p\na,b,0.5\n")
+    line = f'"$0" -m netrel reliability own.csv --p 0.9 --json {redirection}'
+    printed = subprocess.check_output(["sh", "-c", line, sys.executable], cwd=tmp_path)
+    assert json.loads(printed)["reliability"] == 0.5
 
 
 @pytest.mark.parametrize(

@@ -26,7 +26,7 @@ class Bar:
         if self._bar is None:
             self._first_call = self._first_call or time.monotonic()
             is_long = time.monotonic() - self._first_call >= _SECONDS_BEFORE_SHOWING
-            if not (self._is_forced or (is_long and _is_watched())):
+            if sys.stderr is None or not (self._is_forced or (is_long and _is_watched())):
                 return
             from tqdm import tqdm
 

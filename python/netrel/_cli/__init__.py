@@ -48,6 +48,9 @@ def group() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Runs the command, and returns its exit status."""
+    if sys.stdout is None:
+        tell("error", "standard output is closed")
+        return 1
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A label that the terminal cannot show must not cost the answer.
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import click
+import numpy as np
 from click import Argument, Option
 
 import netrel
@@ -53,10 +54,11 @@ def _part_count(network: netrel.Network) -> int:
     """With every link up, and taken as two-way."""
     from scipy.sparse import coo_array, csgraph
 
-    ends, count = list(network._ends), len(network.nodes)
-    if not ends:
+    # Given 64-bit indices, SciPy 1.11 counts no parts and raises no error.
+    ends, count = np.array(network._ends, dtype=np.int32), len(network.nodes)
+    if not len(ends):
         return count
-    joined = coo_array(([1.0] * (len(ends) // 2), (ends[::2], ends[1::2])), shape=(count, count))
+    joined = coo_array((np.ones(len(ends) // 2), (ends[::2], ends[1::2])), shape=(count, count))
     return int(csgraph.connected_components(joined, directed=False, return_labels=False))
 
 

@@ -1,6 +1,7 @@
 """Printing what a command has found: for people, as JSON or as CSV."""
 
 import csv
+import io
 import json
 import math
 import re
@@ -74,7 +75,14 @@ class Report:
 
 
 def tell(kind: str, message: object) -> None:
-    print(f"netrel: {kind}: {printable(str(message))}", file=sys.stderr)
+    # With no standard error, `print` would put the message into the answer.
+    if sys.stderr is None:
+        return
+    try:
+        print(f"netrel: {kind}: {printable(str(message))}", file=sys.stderr)
+    except OSError:
+        # A message that cannot be written must not cost the answer, or change the exit status.
+        sys.stderr = None
 
 
 def _print_table(rows: list[dict[str, str]]) -> None:
@@ -103,6 +111,9 @@ def _for_json(value: Any) -> Any:
 
 
 def _print_csv(columns: Sequence[str], records: Iterable[Record]) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        # The console's code page says nothing about a file, and may lack a label's letters.
+        sys.stdout.reconfigure(encoding="utf-8", errors=sys.stdout.errors)
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(columns)
     writer.writerows([_for_csv(record[it]) for it in columns] for record in records)
