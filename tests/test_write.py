@@ -113,7 +113,7 @@ NETWORKS = {
 }
 
 
-@pytest.mark.filterwarnings("ignore:.*look alike")
+@pytest.mark.filterwarnings("ignore:.*look alike", "ignore:.*both one-way and two-way")
 @pytest.mark.parametrize("name", NETWORKS)
 @settings(max_examples=80)
 @given(st.data())

@@ -2,19 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Set
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from netrel._chances import Chances, Floats
+from netrel._components import Node
+from netrel._containers import (
+    check_order,
+    first_masked,
+    indexes_of,
+    is_collection,
+    number_array,
+    scalar,
+)
 from netrel._errors import InputError
 from netrel._link_probabilities import refuse_both
 from netrel._network import Network
 from netrel._options import non_negative
 from netrel._probability import Fails, Probability, checked
-from netrel._rows import is_collection
+from netrel._table import short_names
 
 Given: TypeAlias = tuple[Floats | None, Floats | None]
 """Rows of p and of q. One that is None is the other's complement."""
@@ -90,12 +99,14 @@ def batch_of(network: Network, p: object, q: object, time: float | None) -> Batc
     form, given = ("q", q) if p is None else ("p", p)
     if given is None:
         return _one_row(network, network._chances(), time)
-    if isinstance(given, np.ndarray | np.generic) and given.ndim == 0:
-        given = given.item()
-    if not is_collection(given) and not hasattr(given, "__array__"):
-        chances = Chances([_probability(given, form)] * count, network._describe_component)
+    if getattr(given, "ndim", None) == 0 or not (
+        is_collection(given) or hasattr(given, "__array__")
+    ):
+        chances = Chances(
+            [_probability(scalar(given, form), form)] * count, network._describe_component
+        )
         return _one_row(network, chances, time)
-    array = _array(given, form)
+    array = _array(given, form, network)
     if array.ndim not in (1, 2) or array.shape[-1] != count:
         raise InputError(
             f"{form} must have a column for each of the {count} components, in the shape "
@@ -103,7 +114,12 @@ def batch_of(network: Network, p: object, q: object, time: float | None) -> Batc
         )
     rows = np.atleast_2d(array)
     up, down = (rows, None) if form == "p" else (None, rows)
-    return Batch(up, down, network, array.ndim == 1, time)
+    batch = Batch(up, down, network, array.ndim == 1, time)
+    if (place := first_masked(rows)) is not None:
+        raise InputError(
+            f"{form} is masked in {batch._place(*place)}: fill it in, as in {form}.filled(value)"
+        )
+    return batch
 
 
 def _probability(value: Any, form: str) -> Probability:
@@ -115,15 +131,28 @@ def _one_row(network: Network, chances: Chances, time: float | None) -> Batch:
     return Batch(np.array([p]), np.array([q]), network, True)
 
 
-def _array(given: Any, form: str) -> NDArray[Any]:
-    if isinstance(given, np.ma.MaskedArray):
-        given = (
-            np.ma.filled(given.astype(np.float64), np.nan) if np.ma.is_masked(given) else given.data
-        )
-    try:
-        array = np.asarray(given)
-    except ValueError:
-        raise InputError(f"the rows of {form} must all be of one length") from None
+def _array(given: Any, form: str, network: Network) -> NDArray[Any]:
+    if isinstance(given, Set):
+        raise InputError(f"{form} must be numbers in order, not a {type(given).__name__}")
+    given = list(given) if isinstance(given, Iterator) else given
+    array = number_array(given, form)
+    if indexes := indexes_of(given):
+        aliases = _aliases(network)
+        for index in indexes:
+            check_order(index, form, aliases)
     if array.dtype.kind not in "biufO":
         raise InputError(f"{form} must hold real numbers, not values of type {array.dtype}")
     return array
+
+
+def _aliases(network: Network) -> list[set[Hashable]]:
+    """What a label of pandas may call each component."""
+    others = network._extras.components()
+    own = network._link_aliases() + [
+        {it.label if isinstance(it, Node) else it.name} for it in others
+    ]
+    components = network.components
+    return [
+        {*names, component, short}
+        for names, component, short in zip(own, components, short_names(components), strict=True)
+    ]

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from netrel._containers import is_whole
 from netrel._errors import InputError
 from netrel._needs import Need, check_needs
 from netrel._probability import Probability, checked, identity, text_of
@@ -150,7 +151,7 @@ def _call(
 
 def checked_flag(value: object, what: str) -> bool:
     """Any text is true, so "no" must not pass for a flag."""
-    if not isinstance(value, int | np.bool_ | np.integer) or value not in (0, 1):
+    if not (isinstance(value, bool | np.bool_) or is_whole(value)) or value not in (0, 1):
         raise InputError(f"{what} must be True or False, not {value!r}")
     return bool(value)
 

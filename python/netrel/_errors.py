@@ -1,4 +1,7 @@
-"""The exceptions that netrel raises."""
+"""The exceptions that netrel raises, and its warnings."""
+
+import sys
+import warnings
 
 from netrel._result import Result
 
@@ -22,3 +25,11 @@ class LimitError(NetrelError):
 
     best: Result[float] | None = None
     """What was known when it stopped, or None if nothing was."""
+
+
+def warn(message: str) -> None:
+    """Points at the first line outside netrel, however deep the call."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "netrel":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)

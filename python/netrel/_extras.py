@@ -1,9 +1,10 @@
 """What a network may have beyond two-way, independent links: directions, failing nodes, events."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from netrel._components import Event, Node, described
+from netrel._containers import as_dict
 from netrel._errors import InputError
 from netrel._hints import suggestion
 from netrel._needs import Condition, Need, is_need
@@ -76,17 +77,15 @@ def extras_of(
 def _events(events: object) -> tuple[Event, ...]:
     if events is None:
         return ()
-    if not isinstance(events, Mapping) and not hasattr(events, "items"):
+    if (given := as_dict(events, "events")) is None:
         kind = type(events).__name__
         raise InputError(f"events must map each name to its probability, and cannot be a {kind}")
-    found: dict[Hashable, Event] = {}
-    for name, p in events.items():
+    found = []
+    for name, p in given.items():
         if name is None or isinstance(name, Condition) or not is_need(name):
             raise InputError(f"{name!r} cannot be the name of an event")
-        if name in found:
-            raise InputError(f"the event {name!r} is given twice")
-        found[name] = Event(name, None if p is None else checked(p, f"the event {name!r}: p"))
-    return tuple(found.values())
+        found.append(Event(name, None if p is None else checked(p, f"the event {name!r}: p")))
+    return tuple(found)
 
 
 def _number(need: Need, numbers: dict[Need, int], gates: list[tuple[int, list[int]]]) -> int:

@@ -1,11 +1,20 @@
 """The probabilities of a network's links: their own, filled in from `p=` or `q=`."""
 
-from collections.abc import Callable, Mapping, Set
+from collections.abc import Callable, Hashable, Mapping, Set
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+
+from netrel._containers import (
+    check_order,
+    is_collection,
+    is_default,
+    is_series,
+    python_values,
+    scalar,
+)
 from netrel._errors import InputError
 from netrel._probability import Fails, Probability, checked, checked_number
-from netrel._rows import is_collection
 
 
 class LinkProbabilities(NamedTuple):
@@ -37,14 +46,15 @@ def filled_in(
     q: object,
     link_count: int,
     describe: Callable[[int], str],
+    aliases: Callable[[], list[set[Hashable]]],
 ) -> LinkProbabilities:
-    """`describe` names the link at a position, for error messages."""
-    refuse_both(p, q)
-    fill = (
-        _column(q, "q", link_count, describe)
-        if p is None
-        else _column(p, "p", link_count, describe)
-    )
+    """`describe` names the link at a position, for error messages, and `aliases` gives what the
+    index of a Series may call each link."""
+    if q is not None:
+        refuse_both(p, q)
+        fill = _column(q, "q", link_count, describe, aliases)
+    else:
+        fill = _column(p, "p", link_count, describe, aliases)
     if own is None:
         return fill
     if set(map(type, own)) == {float}:
@@ -54,23 +64,31 @@ def filled_in(
 
 
 def _column(
-    given: Any, form: Literal["p", "q"], link_count: int, describe: Callable[[int], str]
+    given: Any,
+    form: Literal["p", "q"],
+    link_count: int,
+    describe: Callable[[int], str],
+    aliases: Callable[[], list[set[Hashable]]],
 ) -> LinkProbabilities:
     if given is None:
         return LinkProbabilities([None] * link_count, "mixed")
-    if hasattr(given, "tolist"):
-        given = given.tolist()
-    if type(given) is list and len(given) == link_count and _are_plain(given):
-        return LinkProbabilities(given.copy(), form)
-    if type(given) is float or not is_collection(given):
+    if type(given) is list:
+        values = given.copy()
+    elif type(given) is np.ndarray and given.ndim and given.dtype.kind == "f":
+        values = given.tolist()
+    elif type(given) is float or not is_collection(given):
+        given = given if type(given) is float else scalar(given, form)
         value = checked(given, "p") if form == "p" else checked_number(given, "q")
         if type(value) is float:
             return LinkProbabilities([value] * link_count, form)
         return LinkProbabilities([_one(value, form)] * link_count, "mixed")
-    if type(given) is not list and isinstance(given, Mapping | Set):
+    elif isinstance(given, Mapping | Set):
         kind = type(given).__name__
         raise InputError(f"{form} must be a number, or one for each link in order, not a {kind}")
-    values = list(given)
+    else:
+        values = python_values(given, form)
+        if is_series(given) and not is_default(given.index):
+            check_order(given.index, form, aliases())
     if len(values) != link_count:
         raise InputError(f"{form} has {len(values)} values, but there are {link_count} links")
     if _are_plain(values):

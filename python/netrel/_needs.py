@@ -1,9 +1,9 @@
 """What a link or a node needs beside being up itself: events, and conditions on them."""
 
 from collections.abc import Hashable, Set
-from numbers import Integral
 from typing import Any, TypeAlias
 
+from netrel._containers import is_hashable, is_whole
 from netrel._errors import InputError
 
 
@@ -77,7 +77,7 @@ def any_of(*needs: Need) -> Condition:
 
 def k_of(k: int, *needs: Need) -> Condition:
     """Holds when at least `k` of `needs` do. One that is listed twice counts twice."""
-    if isinstance(k, bool) or not isinstance(k, Integral):
+    if not is_whole(k):
         raise InputError(f"k_of takes a whole number first, not {k!r}")
     return _condition("k_of", int(k), needs)
 
@@ -96,11 +96,7 @@ def _condition(function: str, k: int, needs: tuple[Need, ...]) -> Condition:
 
 
 def is_need(value: object) -> bool:
-    try:
-        hash(value)
-    except TypeError:
-        return False
-    return not isinstance(value, Set)
+    return is_hashable(value) and not isinstance(value, Set)
 
 
 def check_needs(value: object) -> None:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Self, TypeAlias
 from netrel import _core, _networkx
 from netrel._chances import Chances
 from netrel._components import Component, Link, Node, checked_flag, describe, described, told_apart
+from netrel._containers import is_collection, is_graph, is_hashable, listed, refuse_flags
 from netrel._errors import InputError
 from netrel._extras import NO_EXTRAS, extras_of
 from netrel._hints import suggestion
@@ -21,7 +22,7 @@ from netrel._link_probabilities import filled_in, names_and_fill
 from netrel._options import non_negative
 from netrel._positions import checked_positions
 from netrel._probability import Probability
-from netrel._rows import columns_of, is_collection, is_hashable, number_nodes
+from netrel._rows import columns_of, number_nodes
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -77,18 +78,22 @@ class Network:
         sources: Iterable[Hashable] | None = (),
         positions: Mapping[Any, Iterable[float]] | None = None,
     ) -> None:
-        labels, own, self._names, directions, needs = columns_of(links)
+        if directed is not False:
+            directed = checked_flag(directed, "directed")
+        has_fill = p is not None or q is not None
+        labels, own, self._names, directions, needs = columns_of(links, directed, has_fill)
         self._numbers, self._ends, fallible = number_nodes(nodes, labels)
         self._nodes = tuple(self._numbers)
         link_count = len(labels) // 2
-        self._probabilities = filled_in(own, p, q, link_count, self._describe_link)
         one_way = []
-        if directions or directed is not False:
-            directed = checked_flag(directed, "directed")
+        if directions or directed:
             one_way = [it for it in range(link_count) if directions.get(it, directed)]
         self._extras = NO_EXTRAS
         if one_way or needs or fallible or events is not None:
             self._extras = extras_of(one_way, needs, fallible, events, self._describe_link)
+        self._probabilities = filled_in(
+            own, p, q, link_count, self._describe_link, self._link_aliases
+        )
         self._sources: tuple[Hashable, ...] = ()
         if sources is not None and sources is not self._sources:
             self._sources = tuple(self._nodes[it] for it in self._numbers_of(sources, "source"))
@@ -111,9 +116,11 @@ class Network:
         Probabilities come from the edge attributes `p` or `q`, and names from `name`. As an
         argument, `p` or `q` names another attribute, or is a number for the edges that have none.
         The edges of a directed graph are one-way, unless they carry `directed=False`.
+        The sources are those that `to_networkx` has marked.
         """
         p_name, q_name, fill = names_and_fill(p, q)
-        return cls(_networkx.links_of(graph, p_name, q_name), nodes=graph.nodes, **fill)
+        links = _networkx.links_of(graph, p_name, q_name)
+        return cls(links, nodes=graph.nodes, sources=_networkx.sources_of(graph), **fill)
 
     @classmethod
     def from_pandas(
@@ -167,6 +174,7 @@ class Network:
         """A `MultiGraph` whose edges carry `p` or `q`, whichever was given, and `name`.
 
         With a one-way link it is a `MultiDiGraph`, whose two-way edges carry `directed=False`.
+        Each source carries its place in `.sources` as the node attribute `netrel_source`.
         Failing nodes and events have no place in it, and are refused.
         """
         if fallible := [
@@ -177,9 +185,7 @@ class Network:
                 f"{fallible[0]} may fail, which a NetworkX graph would not tell netrel; "
                 "build the graph from .nodes and .links if that does not matter"
             )
-        graph = _networkx.multigraph(self._nodes, self.links)
-        graph.graph.update({"sources": self._sources} if self._sources else {})
-        return graph
+        return _networkx.multigraph(self._nodes, self.links, self._sources)
 
     @property
     def nodes(self) -> tuple[Hashable, ...]:
@@ -258,14 +264,27 @@ class Network:
     def _describe_link(self, position: int) -> str:
         return describe(*self._labels_of(position), self._names.get(position))
 
+    def _link_aliases(self) -> list[set[Hashable]]:
+        """What the index of a Series may call each link: its name, or its ends."""
+        aliases: list[set[Hashable]] = []
+        for position in range(len(self._ends) // 2):
+            ends = self._labels_of(position)
+            turned = ends if position in self._extras.one_way else ends[::-1]
+            aliases.append({ends, turned, self._names.get(position, ends)})
+        return aliases
+
     def _node_items(self) -> list[Node]:
         return [self._extras.nodes.get(i) or Node(label) for i, label in enumerate(self._nodes)]
 
     def _numbers_of(self, given: Any, role: str) -> list[int]:
         """The positions in `.nodes` of the labels `given`, each once."""
-        if type(given) is not list and not is_collection(given):
+        if type(given) is list or type(given) is tuple:
+            labels = given
+        elif is_collection(given):
+            labels = listed(given, f"{role}s")
+            refuse_flags(given, f"{role}s", self._nodes)
+        else:
             raise InputError(f"{role}s must be a collection of labels, such as [{given!r}, ...]")
-        labels = list(given)
         try:
             return list(dict.fromkeys(map(self._numbers.__getitem__, labels)))
         except (KeyError, TypeError):
@@ -323,7 +342,7 @@ class Network:
 def as_network(network: NetworkLike) -> Network:
     if isinstance(network, Network):
         return network
-    if _networkx.is_graph(network):
+    if is_graph(network):
         return Network.from_networkx(network)
     raise InputError(
         f"network must be a netrel.Network or a NetworkX graph, not a {type(network).__name__}"

@@ -3,30 +3,21 @@
 from __future__ import annotations
 
 import math
-import sys
+import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from netrel._components import Link, describe
+from netrel._containers import frozen, is_graph, is_hashable, is_missing, is_real
 from netrel._errors import InputError
 from netrel._probability import Constant, Fails, Probability, checked, float_pair
 
 if TYPE_CHECKING:
     import networkx as nx
 
-
-def is_graph(value: object) -> bool:
-    # Whoever holds a graph has imported the package.
-    networkx = sys.modules.get("networkx")
-    return networkx is not None and isinstance(value, networkx.Graph)
-
-
-def refuse_as_links(value: object) -> None:
-    """A graph yields its nodes, and a multigraph's edges end in a key that would pass for p."""
-    if is_graph(value) or type(value).__name__.endswith("MultiEdgeView"):
-        raise InputError(
-            f"a {type(value).__name__} is not a list of links: use Network.from_networkx(graph)"
-        )
+SOURCE_RANK = "netrel_source"
+"""The node attribute with a node's place in `Network.sources`. A graph's own attribute would have
+to be a list, which GraphML cannot hold."""
 
 
 def links_of(graph: nx.Graph[Any], p_name: str | None, q_name: str | None) -> list[Link]:
@@ -48,9 +39,32 @@ def links_of(graph: nx.Graph[Any], p_name: str | None, q_name: str | None) -> li
             probability = _probability(data, p_name, q_name)
         except InputError as error:
             raise InputError(f"{describe(u, v, data.get('name'))}: {error}") from None
-        directed = graph.is_directed() and data.get("directed", True)
-        links.append(Link(u, v, probability, name=data.get("name"), directed=directed))
+        directed = graph.is_directed() and data.get("directed")
+        directed = True if directed is None else directed
+        links.append(Link(u, v, probability, name=frozen(data.get("name")), directed=directed))
     return links
+
+
+def sources_of(graph: nx.Graph[Any]) -> Sequence[Hashable]:
+    if sources := ranked_sources(graph.nodes.items()):
+        return sources
+    # Earlier releases kept a tuple of nodes here. Anything else is about some other sources.
+    kept = graph.graph.get("sources")
+    is_ours = type(kept) is tuple and is_hashable(kept) and all(it in graph for it in kept)
+    return kept if kept is not None and is_ours else ()
+
+
+def ranked_sources(nodes: Iterable[tuple[Hashable, Mapping[Any, Any]]]) -> list[Hashable]:
+    """Of labels and their attributes. Other programs save a rank as a float, or as text."""
+    ranks = {}
+    for label, attributes in nodes:
+        if (rank := attributes.get(SOURCE_RANK)) is None:
+            continue
+        if isinstance(rank, str) and re.fullmatch(r"[0-9]+(\.0)?", rank):
+            rank = float(rank)
+        if is_real(rank) and not is_missing(rank):
+            ranks[label] = rank
+    return sorted(ranks, key=ranks.__getitem__)
 
 
 def _probability(data: Mapping[Any, Any], p_name: object, q_name: object) -> Probability | None:
@@ -67,7 +81,9 @@ def _probability(data: Mapping[Any, Any], p_name: object, q_name: object) -> Pro
     return failing if failing.q < 0.5 else working
 
 
-def multigraph(nodes: Iterable[Hashable], links: Sequence[Link]) -> nx.MultiGraph[Any]:
+def multigraph(
+    nodes: Iterable[Hashable], links: Sequence[Link], sources: Iterable[Hashable]
+) -> nx.MultiGraph[Any]:
     import networkx as nx
 
     is_directed = any(link.directed for link in links)
@@ -76,6 +92,8 @@ def multigraph(nodes: Iterable[Hashable], links: Sequence[Link]) -> nx.MultiGrap
         if node is None:
             raise InputError("the node None cannot be converted: NetworkX forbids that label")
         graph.add_node(node)
+    for rank, source in enumerate(sources):
+        graph.nodes[source][SOURCE_RANK] = rank
     for link in links:
         data: dict[str, Any] = {"q": link.p.q} if isinstance(link.p, Fails) else {"p": link.p}
         data["name"] = link.name

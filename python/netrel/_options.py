@@ -1,8 +1,8 @@
 """Checks on the options that several calls share."""
 
 from collections.abc import Collection
-from numbers import Real
 
+from netrel._containers import is_real, scalar
 from netrel._errors import InputError
 
 
@@ -13,6 +13,9 @@ def check_choice(choice: object, known: Collection[str], option: str) -> None:
 
 def non_negative(value: object, name: str) -> float:
     # The concrete types come first because testing for the abstract one is slow.
-    if isinstance(value, (float, int, Real)) and type(value) is not bool and float(value) >= 0:
+    if (type(value) is float or type(value) is int) and value >= 0:
         return float(value)
+    number = value if isinstance(value, float) else scalar(value, name)
+    if (isinstance(number, float) or is_real(number)) and float(number) >= 0:
+        return float(number)
     raise InputError(f"{name} must be a number that is 0 or more, not {value!r}")

@@ -11,6 +11,7 @@ import numpy as np
 
 from netrel._batches import Batch
 from netrel._chances import Chances, Floats
+from netrel._containers import number_array, refuse_masked
 from netrel._errors import InputError
 from netrel._lifetimes import Repairable
 from netrel._limits import Clock
@@ -133,13 +134,13 @@ def curve(
 def _checked_times(times: Any) -> Floats:
     if times is None:
         raise InputError("curve needs times: pass the ages to read, as in times=[1, 2, 5]")
+    given = number_array(times, "times")
+    refuse_masked(given, "times")
     try:
-        ages = np.array(
-            list(times) if isinstance(times, Iterator) else times, dtype=np.float64, ndmin=1
-        )
+        ages = np.array(given, dtype=np.float64, ndmin=1)
     except (TypeError, ValueError):
         ages = np.empty((0, 0))
-    if ages.ndim != 1 or isinstance(times, str):
+    if ages.ndim != 1 or isinstance(times, str) or given.dtype.names:
         raise InputError(f"times must be a sequence of numbers, not {times!r}")
     if not np.all(ages >= 0):
         raise InputError(f"times must be 0 or more, not {ages[~(ages >= 0)][0]}")

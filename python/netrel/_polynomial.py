@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from netrel._containers import is_collection, number_array, refuse_masked, scalar
 from netrel._errors import InputError
 from netrel._limits import Clock
 from netrel._link_probabilities import refuse_both
@@ -18,7 +19,6 @@ from netrel._model import TOO_WIDE, Model
 from netrel._network import as_network
 from netrel._probability import Fails, checked_number, fraction_pair
 from netrel._question import Labels, question_for
-from netrel._rows import is_collection
 from netrel._table import Table, Tabular, data_frame
 
 if TYPE_CHECKING:
@@ -63,18 +63,17 @@ class Polynomial(Tabular):
 
     def _evaluate(self, p: Any, q: Any, failing: bool) -> Any:
         refuse_both(p, q)
-        given = q if p is None else p
+        form, given = ("q", q) if p is None else ("p", p)
         if given is None:
             raise InputError("give the probability of all components as p or q")
-        if isinstance(given, np.ndarray) and given.ndim == 0:
-            given = given.item()
         if is_collection(given):
-            array = np.asarray(given if hasattr(given, "__array__") else list(given), dtype=object)
+            array = number_array(given, form)
+            refuse_masked(array, form)
             if any(map(is_collection, array.flat)):
-                raise InputError(f"the rows of {'q' if p is None else 'p'} must be of one length")
+                raise InputError(f"the rows of {form} must be of one length")
             pairs = ((it, None) if q is None else (None, it) for it in array.ravel().tolist())
             return np.array([self._evaluate(p, q, failing) for p, q in pairs]).reshape(array.shape)
-        given = Fails(given) if p is None else given
+        given = Fails(given) if p is None else scalar(given, "p")
         value = given if isinstance(given, Fails) else checked_number(given, "p")
         up, down = fraction_pair(value)
         total, power = 0, 1

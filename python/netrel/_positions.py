@@ -3,19 +3,18 @@
 from collections.abc import Hashable, Mapping, Set
 from contextlib import suppress
 from math import isfinite
-from numbers import Real
 from typing import Any, TypeAlias
 
+from netrel._containers import as_dict, is_collection, is_real, listed
 from netrel._errors import InputError
 from netrel._hints import suggestion
-from netrel._rows import is_collection
 
 Positions: TypeAlias = dict[Hashable, tuple[float, float]]
 
 
-def checked_positions(given: Any, nodes: Mapping[Hashable, int]) -> Positions:
-    if not isinstance(given, Mapping):
-        kind = type(given).__name__
+def checked_positions(positions: Any, nodes: Mapping[Hashable, int]) -> Positions:
+    if (given := as_dict(positions, "positions")) is None:
+        kind = type(positions).__name__
         raise InputError(f"positions must map labels to (x, y), and cannot be a {kind}")
     for label in given:
         if label not in nodes:
@@ -26,8 +25,8 @@ def checked_positions(given: Any, nodes: Mapping[Hashable, int]) -> Positions:
 
 def _point(given: Any, label: Hashable) -> tuple[float, float]:
     is_ordered = is_collection(given) and not isinstance(given, Mapping | Set)
-    point = tuple(given) if is_ordered else ()
+    point = listed(given, "a position") if is_ordered else []
     with suppress(OverflowError):
-        if len(point) == 2 and all(isinstance(it, Real) and isfinite(it) for it in point):
+        if len(point) == 2 and all(is_real(it) and isfinite(it) for it in point):
             return float(point[0]), float(point[1])
     raise InputError(f"the position of {label!r} must be two finite numbers, not {given!r}")

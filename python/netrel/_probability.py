@@ -7,6 +7,7 @@ from fractions import Fraction
 from numbers import Integral, Rational, Real
 from typing import TypeAlias, cast
 
+from netrel._containers import is_missing, is_real, scalar
 from netrel._errors import InputError
 from netrel._lifetimes import (
     Lifetime,
@@ -42,6 +43,8 @@ def checked_number(value: object, what: str) -> float | Fraction:
     """`value` as a float, or as a Fraction where a float would lose digits."""
     if type(value) is float and 0.0 <= value <= 1.0:
         return value
+    if not isinstance(value, float):
+        value = scalar(value, what)
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise InputError(f"{what} must be a number from 0 to 1, not {value!r}")
     is_nan = value.is_nan() if isinstance(value, Decimal) else value != value
@@ -59,6 +62,13 @@ def checked(value: object, what: str) -> Probability:
         return checked_number(value, what)
     check_lifetime(value, what)
     return value  # type: ignore[return-value]
+
+
+def is_chance(value: object) -> bool:
+    """Whether `checked` would take it."""
+    if is_real(value) or isinstance(value, Decimal):
+        return not is_missing(value) and 0 <= cast(float, value) <= 1
+    return isinstance(value, Fails | Repairable) or is_lifetime(value)
 
 
 def identity(value: Probability | None) -> Hashable:

@@ -1,13 +1,12 @@
 """Which nodes a network must connect."""
 
 from collections.abc import Hashable, Iterable, KeysView, Mapping, Set
-from numbers import Integral
 from typing import Any, NamedTuple, TypeAlias
 
+from netrel._containers import is_collection, is_whole, listed
 from netrel._errors import InputError
 from netrel._hints import MOST_LABELS_SHOWN
 from netrel._network import Network
-from netrel._rows import is_collection
 
 Labels: TypeAlias = Iterable[Hashable] | None
 
@@ -61,9 +60,9 @@ def numbered_pairs(network: Network, pairs: Iterable[Any]) -> list[tuple[int, in
     if not is_collection(pairs):
         raise InputError(f"pairs must be a collection of (u, v) items, not {pairs!r}")
     numbered: dict[tuple[int, int], None] = {}
-    for pair in pairs:
+    for pair in listed(pairs, "pairs"):
         is_ordered = is_collection(pair) and not (network._extras.one_way and isinstance(pair, Set))
-        labels = list(pair) if is_ordered else []
+        labels = listed(pair, "a pair") if is_ordered else []
         if len(labels) != 2:
             raise InputError(f"pairs must be a collection of (u, v) items, and {pair!r} is not one")
         u, v = (network._numbers_of([label], "terminal")[0] for label in labels)
@@ -79,7 +78,7 @@ def _why_no_source(network: Network, at_least: object) -> str:
 
 
 def _checked_count(at_least: object, terminals: int) -> int:
-    if isinstance(at_least, bool) or not isinstance(at_least, Integral):
+    if type(at_least) is not int and not is_whole(at_least):
         raise InputError(f"at_least must be a whole number of terminals, not {at_least!r}")
     if not 1 <= int(at_least) <= terminals:
         raise InputError(

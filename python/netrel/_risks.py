@@ -8,11 +8,11 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from netrel._components import Link, Node
+from netrel._containers import is_collection, is_hashable, is_tabular, listed, refuse_flags
 from netrel._errors import InputError
 from netrel._needs import Need, all_of
 from netrel._network import Network, as_network
 from netrel._probability import Probability
-from netrel._rows import is_collection, is_hashable
 
 if TYPE_CHECKING:
     from netrel._network import NetworkLike
@@ -40,15 +40,18 @@ def with_shared_risks(
     events, finder = dict(network.events), _Finder(network)
     # The links and then the nodes.
     risks: defaultdict[int, dict[Hashable, None]] = defaultdict(dict)
-    for group in groups:
-        fields: tuple[Any, ...] = tuple(group) if is_collection(group) else ()
+    for group in listed(groups, "groups"):
+        fields = listed(group, "a group") if is_collection(group) else []
         if len(fields) != 3 or not is_hashable(fields[0]) or not is_collection(fields[2]):
             raise InputError(f"a group must be (name, p, members), not {group!r}")
         name, p, members = fields
         if name in events:
             raise InputError(f"there is already an event called {name!r}")
         events[name] = p
-        for member in members:
+        what = f"the group {name!r}"
+        items = listed(members, what)
+        refuse_flags(members, what, network.nodes)
+        for member in items:
             for position in finder.positions(member, name):
                 risks[position][name] = None
 
@@ -79,7 +82,8 @@ class _Finder:
                 self._pairs[pair].append(position)
 
     def positions(self, member: Any, group: Hashable) -> list[int]:
-        key = tuple(member) if isinstance(member, list) else member
+        is_row = isinstance(member, list) or (is_tabular(member) and is_collection(member))
+        key = tuple(listed(member, "a member")) if is_row else member
         if isinstance(member, Link):
             found = [self._links.get(member)]
         elif isinstance(member, Node):

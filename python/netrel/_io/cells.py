@@ -7,7 +7,18 @@ from numbers import Real
 from typing import Any, TypeAlias, TypeVar
 from unicodedata import normalize
 
+import numpy as np
+
 from netrel._components import Link
+from netrel._containers import (
+    frozen,
+    has_values,
+    is_collection,
+    is_hashable,
+    is_missing,
+    python_values,
+    scalar,
+)
 from netrel._errors import InputError
 from netrel._io.draft import Options
 from netrel._io.header import header_of, listed, rival_chances
@@ -15,7 +26,6 @@ from netrel._io.numbers import duration_in, probability_in
 from netrel._lifetimes import Repairable
 from netrel._needs import Need, all_of
 from netrel._probability import Fails, Probability, checked
-from netrel._rows import is_hashable
 
 _NO = {"", "0", "0.0", "false", "no", "n", "none", "-"}
 _YES = {"1", "1.0", "true", "yes", "y", "x"}
@@ -79,7 +89,7 @@ class CellReader:
         events = options.events
         # A file's groups are text, even where they are numbered.
         self._given = (
-            {str(name): p for name, p in events.items()} if hasattr(events, "items") else None
+            {str(name): p for name, p in events.items()} if isinstance(events, dict) else None
         )
         self._groups: dict[str, None] = {}
         self._doubts: dict[str, None] = {}
@@ -90,7 +100,7 @@ class CellReader:
             directed = self.value(cells, header.directed, flag_in)
         name = None
         if header.name is not None and header.name in cells:
-            name = self.value(cells, header.name, label_in)
+            name = self.value(cells, header.name, lambda it: label_in(frozen(it)))
         needs = self.needs(cells)
         return Link(u, v, self.probability(cells), name=name, directed=directed, needs=needs)
 
@@ -159,6 +169,7 @@ class CellReader:
     def _chance(self, value: Any, column: int) -> Probability:
         form, percent = self._header.chances[column], self._options.percent
         title = self._header.titles[column]
+        value = value if isinstance(value, str | float) else scalar(value, form)
         in_percent = "%" in title if percent is None else percent
         if isinstance(value, str | Decimal) or (
             isinstance(value, Real) and (in_percent or value < 0 or not value <= 1)
@@ -177,17 +188,15 @@ class CellReader:
     def _duration(self, value: object) -> float:
         if isinstance(value, str) and not isinstance(value, Numeral):
             return duration_in(value, self._options.decimal, trust_point=self._trust_point)
-        return duration_in(str(value), ".", trust_point=True)
+        return duration_in(str(scalar(value, "a mean time")), ".", trust_point=True)
 
     def _group_names(self, value: object) -> list[str]:
-        if isinstance(value, float) and value.is_integer():
-            # pandas turns a column of whole numbers with gaps into floats.
-            value = int(value)
-        parts = value if isinstance(value, list | tuple) else re.split(r"[;,|\n]", str(value))
         if "_of(" in str(value):
             raise InputError(f"says {value!r}, but only netrel JSON can hold a condition")
         given = self._given or {}
-        names = [str(part).strip() for part in parts]
+        names = _names_in(value, given)
+        if not is_collection(value):
+            names = [name.strip() for text in names for name in re.split(r"[;,|\n]", text)]
         names = [name for name in names if name in given or name.casefold() not in _NO]
         for name in names:
             if self._options.events is None or (self._given is not None and name not in given):
@@ -198,11 +207,34 @@ class CellReader:
         return names
 
 
+def _names_in(value: Any, given: Mapping[str, object]) -> list[str]:
+    """The groups in a cell, which may be a collection of any kind. `given` has their spelling."""
+    if has_values(value):
+        raise InputError(
+            f"says {value!r:.80}, but must list the groups; set their chances in events"
+        )
+    if is_collection(value):
+        # A pair is one group only where `events` says so.
+        parts = (
+            [str(it)] if str(it) in given else _names_in(it, given)
+            for it in python_values(value, "a cell")
+        )
+        names = [name for part in parts for name in part]
+        # The order of a set of text differs from run to run, and would order the events.
+        return sorted(names) if isinstance(value, set | frozenset) else names
+    if isinstance(value, float | np.floating) and value.is_integer():
+        # pandas turns a column of whole numbers with gaps into floats.
+        value = int(value)
+    if isinstance(value, bytes) and str(value) not in given:
+        value = value.decode(errors="replace")
+    return [] if value is None or is_missing(value) else [str(value).strip()]
+
+
 def events_of(readers: Iterable[CellReader], options: Options) -> dict[Hashable, Any] | None:
     """Finishes the `readers`, and gives the events that their rows need."""
     events = {name: p for reader in readers for name, p in reader.finish().items()}
-    if hasattr(options.events, "items"):
-        if unused := [name for name, _ in options.events.items() if str(name) not in events]:
+    if isinstance(options.events, dict):
+        if unused := [name for name in options.events if str(name) not in events]:
             options.doubts.append(f"nothing is in the group {unused[0]!r}, so it is unused")
     elif options.events is not None and not events:
         options.doubts.append("nothing is in a shared-risk group, so events is unused")

@@ -1,16 +1,15 @@
 """What a reader is asked, and what it gives back."""
 
-import warnings
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, Self, TypeVar
 
 from netrel._components import Link, checked_flag
-from netrel._errors import InputError
+from netrel._containers import as_dict, is_collection
+from netrel._errors import InputError, warn
 from netrel._link_probabilities import names_and_fill
 from netrel._options import check_choice
-from netrel._rows import is_collection
 
 _Built = TypeVar("_Built")
 
@@ -49,6 +48,8 @@ class Options:
             options.ends = tuple(map(str, ends)) if is_collection(ends) else ()
             if not len(options.ends) == len(set(options.ends)) == 2:
                 raise InputError(f"ends must be the names of two columns, not {ends!r}")
+        if (events := as_dict(options.events, "events")) is not None:
+            options.events = events
         return options
 
     def refuse(self, names: str, kind: str) -> None:
@@ -70,7 +71,6 @@ class Draft:
     positions: dict[Hashable, Any] | None = None
 
     def built(self, make: Callable[..., _Built], prefix: str = "") -> _Built:
-        """Warns the caller of the public function that calls this."""
         options, links = self.options, self.links
         doubts = list(dict.fromkeys(options.doubts))
         if all(link.p is not None for link in links):
@@ -82,7 +82,7 @@ class Draft:
         parts = {"nodes": self.nodes, "events": self.events, "positions": self.positions}
         network = make(links, sources=self.sources, **parts, **options.fill)
         for doubt in doubts:
-            warnings.warn(prefix + doubt, stacklevel=3)
+            warn(prefix + doubt)
         return network
 
 

@@ -8,14 +8,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from netrel._components import Node
+from netrel._containers import is_hashable
 from netrel._errors import InputError
 from netrel._io.cells import CellReader, Cells, events_of
 from netrel._io.draft import Draft, Options, located
 from netrel._io.header import column_called, plain
-from netrel._rows import is_hashable
+from netrel._networkx import ranked_sources
 
-SOURCE_RANK = "netrel_source"
-"""The attribute in which GraphML keeps a node's place in `Network.sources`."""
 _COORDINATES = [("longitude", "latitude"), ("lon", "lat"), ("x", "y")]
 
 
@@ -64,8 +63,7 @@ def graph_draft(
             p, needs = node_reader.probability(cells), node_reader.needs(cells)
             nodes.append(Node(labels[vertex.id], p, needs=needs))
 
-    ranks = {labels[it.id]: it.attributes.get(SOURCE_RANK) for it in vertices}
-    sources = sorted((it for it in ranks if type(ranks[it]) is int), key=lambda it: ranks[it] or 0)
+    sources = ranked_sources((labels[it.id], it.attributes) for it in vertices)
     points = {labels[it.id]: _point(it.attributes) for it in vertices}
     positions = {node: point for node, point in points.items() if point is not None}
     events = events_of([link_reader, node_reader], options)

@@ -14,6 +14,8 @@ from netrel._io.xml_walk import walk
 # The text is decoded already, and a DOCTYPE that only points to a DTD is never followed.
 _DECLARATION = re.compile(r"\A\s*+<\?xml\s[^>]*>")
 _PLAIN_DOCTYPE = re.compile(r"<!DOCTYPE\s+graphml[^<>\[]*+>")
+INTEGER_MARKS = {"label": "netrel_integer_label", "name": "netrel_integer_name"}
+"""A key has one type, so integers among text are written as text, and marked by these."""
 
 
 class _Key(NamedTuple):
@@ -94,6 +96,7 @@ class _Document:
         elif tag in ("node", "edge"):
             owner = self._owners.pop()
             owner.attributes = self._drawn.pop() | owner.attributes
+            _restore_integers(owner.attributes)
 
     def _declare(self, attributes: dict[str, str]) -> None:
         key_id = _required(attributes, "id", "key")
@@ -130,6 +133,15 @@ class _Document:
         if default not in ("directed", "undirected") and self._options.directed is None:
             raise InputError("the graph has no edgedefault of directed or undirected; set directed")
         return default == "directed"
+
+
+def _restore_integers(attributes: dict[str, Any]) -> None:
+    for name, mark in INTEGER_MARKS.items():
+        if mark in attributes:
+            with located(mark):
+                is_integer = flag_in(attributes.pop(mark))
+            if is_integer and isinstance(attributes.get(name), str):
+                attributes[name] = integer_or_text(attributes[name])
 
 
 def _is_content(path: list[str]) -> bool:

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Hashable
 from html import escape
-from numbers import Integral
 
+from netrel._containers import is_whole
 from netrel._io.flat import cannot_hold, chance_texts, check_read_back, refuse_events
-from netrel._io.graph import SOURCE_RANK
-from netrel._io.graphml import read_graphml
+from netrel._io.graphml import INTEGER_MARKS, read_graphml
 from netrel._network import Network
+from netrel._networkx import SOURCE_RANK
 
 _NODE_NAMES = {"p": "reliability", "q": "unreliability"}
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -16,7 +16,10 @@ _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 def graphml_text(network: Network) -> str:
     refuse_events(network, "GraphML")
-    keys = _Keys()
+    columns = {"label": network.nodes, "name": [link.name for link in network.links]}
+    keys = _Keys(
+        {key for key, values in columns.items() if any(isinstance(it, str) for it in values)}
+    )
     ranks = {label: rank for rank, label in enumerate(network.sources)}
     body = []
     for number, node in enumerate(network._node_items()):
@@ -53,14 +56,19 @@ def graphml_text(network: Network) -> str:
 class _Keys:
     """Makes <data> elements, and remembers which keys they use."""
 
-    def __init__(self) -> None:
+    def __init__(self, with_text: set[str]) -> None:
+        # igraph refuses a name that is declared twice, so these hold their integers as text too.
+        self._with_text = with_text
         self._numbers: dict[tuple[str, str, str], int] = {}
 
     def label(self, domain: str, name: str, value: Hashable) -> str:
         if isinstance(value, str) and not _NOT_XML.search(value):
             return self._data((domain, name, "string"), escape(value).replace("\r", "&#13;"))
-        if isinstance(value, Integral) and not isinstance(value, bool) and abs(int(value)) < 2**63:
-            return self._data((domain, name, "long"), str(int(value)))
+        if is_whole(value) and abs(int(value)) < 2**63:
+            if name not in self._with_text:
+                return self._data((domain, name, "long"), str(int(value)))
+            text = self._data((domain, name, "string"), str(int(value)))
+            return text + self._data((domain, INTEGER_MARKS[name], "boolean"), "true")
         raise cannot_hold("GraphML", f"the {name} {value!r}, only plain text and whole numbers")
 
     def numbers(self, domain: str, texts: dict[str, str]) -> str:

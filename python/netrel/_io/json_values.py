@@ -16,7 +16,7 @@ _FRACTION = re.compile(r"(-?[0-9]{1,4000})/([1-9][0-9]{0,3999})")
 
 
 def value_to_json(value: Any, depth: int = 0) -> Any:
-    if isinstance(value, np.bool_ | np.number | np.str_):
+    if isinstance(value, np.bool_ | np.number | np.str_) and value.dtype.kind != "m":
         value = value.item()
     kind = type(value)
     if kind is float and math.isinf(value):

@@ -6,11 +6,20 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from netrel._components import Link, Node
+from netrel._containers import (
+    check_order,
+    frozen,
+    is_collection,
+    is_frame,
+    is_hashable,
+    is_missing,
+    is_series,
+    number_array,
+)
 from netrel._errors import InputError
 from netrel._io.draft import Draft, Options, located
-from netrel._io.frame import is_frame
+from netrel._node_items import node_items
 from netrel._probability import checked, identity
-from netrel._rows import is_collection, is_hashable
 
 _Entries: TypeAlias = dict[tuple[int, int], Any]
 
@@ -19,11 +28,15 @@ def matrix_draft(matrix: Any, nodes: Any, directed: object, p: object, q: object
     options = Options.checked(p, q, directed=directed)
     options.refuse("p q", "a matrix")
     if is_frame(matrix):
-        if list(matrix.index) != list(matrix.columns):
+        if list(map(frozen, matrix.index)) != list(map(frozen, matrix.columns)):
             raise InputError("the rows and the columns must have the same labels in the same order")
-        nodes = matrix.index.tolist() if nodes is None else nodes
+        nodes = matrix.index if nodes is None else nodes
     size, entries = _entries(matrix)
     items = list(range(size)) if nodes is None else _node_items(nodes, size)
+    if is_series(nodes) and is_frame(matrix):
+        check_order(nodes.index, "nodes", [{it} for it in matrix.index])
+    elif is_series(nodes):
+        check_order(nodes.index, "nodes", [{it} for it in range(size)])
     labels = [item.label if isinstance(item, Node) else item for item in items]
     for (row, column), value in entries.items():
         with located(f"row {row}, column {column}"):
@@ -43,10 +56,7 @@ def matrix_draft(matrix: Any, nodes: Any, directed: object, p: object, q: object
 def _entries(matrix: Any) -> tuple[int, _Entries]:
     """The number of rows, and the entries that are not zero."""
     is_sparse = hasattr(matrix, "tocoo")
-    try:
-        array: Any = matrix.tocoo(copy=True) if is_sparse else np.asarray(np.ma.filled(matrix, 0))
-    except ValueError:
-        raise InputError("the rows of the matrix differ in length") from None
+    array: Any = matrix.tocoo(copy=True) if is_sparse else number_array(matrix, "the matrix")
     if len(array.shape) != 2 or array.shape[0] != array.shape[1]:
         raise InputError(f"a connection matrix must be square, not of shape {array.shape}")
     if is_sparse:
@@ -54,6 +64,12 @@ def _entries(matrix: Any) -> tuple[int, _Entries]:
         array.eliminate_zeros()
         rows, columns, values = array.row, array.col, array.data
     else:
+        # As in `scipy.sparse.csgraph`, what is masked is no link.
+        array = np.ma.filled(array, 0)
+        if array.dtype.names or (array.dtype == object and any(map(is_missing, array.flat))):
+            raise InputError(
+                "every entry of the matrix must be a number, and 0 where there is no link"
+            )
         rows, columns = np.nonzero(array != 0)
         values = array[rows, columns]
     places = zip(rows.tolist(), columns.tolist(), strict=True)
@@ -63,7 +79,7 @@ def _entries(matrix: Any) -> tuple[int, _Entries]:
 def _node_items(nodes: Any, size: int) -> list[Hashable]:
     if not is_collection(nodes) or isinstance(nodes, Mapping | Set):
         raise InputError(f"nodes must list the labels in order, and cannot be {nodes!r}")
-    items: list[Hashable] = nodes.tolist() if hasattr(nodes, "tolist") else list(nodes)
+    items: list[Hashable] = node_items(nodes, ())
     labels = {it.label if isinstance(it, Node) else it for it in items if is_hashable(it)}
     if not len(items) == len(labels) == size:
         raise InputError(f"nodes must be {size} different labels, one for each row")

@@ -5,11 +5,10 @@ from __future__ import annotations
 import gzip
 import os
 import stat
-import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from netrel._errors import InputError
+from netrel._errors import InputError, warn
 from netrel._io.csv_writer import csv_text
 from netrel._io.draft import located
 from netrel._io.formats import checked_path, format_by_name
@@ -53,7 +52,12 @@ def write(network: NetworkLike, path: str | os.PathLike[str], *, format: str | N
         except OSError as error:
             raise InputError(error.strerror) from error
     if format == "csv" and network.positions:
-        warnings.warn(f"{path}: CSV does not keep the positions of the nodes", stacklevel=2)
+        warn(f"{path}: CSV does not keep the positions of the nodes")
+    if format == "graphml" and 0 < len(network._extras.one_way) < len(network.links):
+        warn(
+            f"{path}: this GraphML has both one-way and two-way links; netrel reads it back, but "
+            "NetworkX refuses it, and igraph reads every link as two-way"
+        )
 
 
 def _replace(path: Path, data: bytes) -> None:
