@@ -4,6 +4,7 @@ import networkx as nx
 import pytest
 
 from netrel import Fails, InputError, Link, Network, reliability
+from samples import read
 from support import close
 
 
@@ -47,6 +48,22 @@ def test_the_edges_of_a_directed_graph_are_one_way(kind):
     assert answers == [0.25, 0.5, 0]
     network = Network.from_networkx(graph)
     assert Network.from_networkx(network.to_networkx()) == network
+
+
+def test_sources_keep_their_order_through_networkx_and_its_graphml():
+    network = Network([("a", "b"), Link("b", "c", directed=True)], p=0.5, sources=["c", "a"])
+    graph = network.to_networkx()
+    assert Network.from_networkx(graph) == network
+    text = "\n".join(nx.generate_graphml(graph))
+    assert read(text) == Network.from_networkx(nx.parse_graphml(text)) == network
+
+
+@pytest.mark.parametrize(
+    ("kept", "sources"),
+    [((2, 0), (2, 0)), *((it, ()) for it in ["survey", 3, [1, 2], ("survey",), ({},), {1: 2}])],
+)
+def test_only_a_tuple_of_nodes_on_the_graph_is_its_sources(kept, sources):
+    assert Network.from_networkx(nx.MultiGraph([(0, 1), (1, 2)], sources=kept)).sources == sources
 
 
 def test_the_views_of_a_simple_graph_are_links_and_nodes():

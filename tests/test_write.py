@@ -3,6 +3,7 @@ import json
 import math
 import os
 from fractions import Fraction
+from xml.etree import ElementTree
 
 import networkx as nx
 import numpy as np
@@ -152,6 +153,27 @@ def test_networkx_reads_our_graphml(saved):
     graph = nx.read_graphml(saved(network, "net.graphml"))
     graph = nx.relabel_nodes(graph, nx.get_node_attributes(graph, "label"))
     assert Network.from_networkx(graph) == network
+
+
+def test_graphml_declares_each_name_once(saved):
+    network = Network([Link("a", 7, name=1), Link(7, "7", name="1")])
+    path = saved(network, "net.graphml")
+    names = [key.get("attr.name") for key in ElementTree.parse(path).findall("{*}key")]
+    assert len(names) == len(set(names))
+    assert netrel.read(path) == network
+
+
+def test_stored_graphml_that_declares_a_name_twice_opens():
+    links = [Link("a", 7, 0.9, name=1), Link(7, "7", Fails(0.25), name="x", directed=True)]
+    stored = STORED_JSON.with_name("label-declared-twice.graphml")
+    assert netrel.read(stored) == Network(links, sources=[7, "a"])
+
+
+def test_graphml_warns_that_others_cannot_read_mixed_directions(saved):
+    network = Network([Link("a", "b", directed=True), ("b", "c")])
+    with pytest.warns(UserWarning, match="NetworkX refuses it, and igraph"):
+        path = saved(network, "net.graphml")
+    assert netrel.read(path) == network
 
 
 def test_csv_warns_that_it_drops_positions(saved):

@@ -132,9 +132,10 @@ def _one_row(network: Network, chances: Chances, time: float | None) -> Batch:
 
 
 def _array(given: Any, form: str, network: Network) -> NDArray[Any]:
-    if isinstance(given, Set):
-        raise InputError(f"{form} must be numbers in order, not a {type(given).__name__}")
-    given = list(given) if isinstance(given, Iterator) else given
+    if type(given) is not list and type(given) is not np.ndarray:
+        if isinstance(given, Set):
+            raise InputError(f"{form} must be numbers in order, not a {type(given).__name__}")
+        given = list(given) if isinstance(given, Iterator) else given
     array = number_array(given, form)
     if indexes := indexes_of(given):
         aliases = _aliases(network)

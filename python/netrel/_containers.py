@@ -49,7 +49,9 @@ def view_name(value: object) -> str:
 
 def is_collection(value: object) -> bool:
     """Text is iterable too, but whoever passes it does not mean its characters."""
-    is_iterable = isinstance(value, Iterable) and not isinstance(value, str | bytes)
+    if isinstance(value, np.ndarray):
+        return value.ndim > 0
+    is_iterable = isinstance(value, Iterable) and not isinstance(value, (str, bytes))
     return is_iterable and getattr(value, "ndim", None) != 0
 
 
@@ -161,13 +163,20 @@ def python_values(given: Any, what: str) -> list[Any]:
 
 def refuse_flags(given: Any, what: str, labels: Iterable[Hashable]) -> None:
     """True and False equal 1 and 0, so a column that selects nodes would pass for those two."""
-    if not is_tabular(given) or not len(given) or not all(map(_is_flag, given)):
+    if not is_tabular(given) or not len(given) or not all(map(_is_zero_or_one, given)):
         return
-    if not any(map(_is_flag, labels)):
-        raise InputError(
-            f"{what} holds True and False, not labels: pass the labels that they select, "
-            "as in flags.index[flags] or np.flatnonzero(flags)"
-        )
+    way_out = "pass the labels that they select, as in flags.index[flags == 1]"
+    if all(map(_is_flag, given)) and not any(map(_is_flag, labels)):
+        raise InputError(f"{what} holds True and False, not labels: {way_out}")
+    is_keyed = is_series(given) and not is_default(given.index)
+    if len(set(given)) < len(given) and (
+        is_keyed or len(given) == len(set(filter(is_hashable, labels)))
+    ):
+        warn(f"{what} holds only 0 and 1, which are read as labels; if they are flags, {way_out}")
+
+
+def _is_zero_or_one(value: object) -> bool:
+    return (_is_flag(value) or is_real(value)) and value in (0, 1)
 
 
 def _is_flag(value: object) -> bool:
@@ -202,10 +211,11 @@ def number_array(given: Any, what: str) -> NDArray[Any]:
 
     The caller checks the values, because it knows what they must be and how to name their places.
     """
-    if has_values(given):
-        raise InputError(f"{what} must be numbers in order, not a {type(given).__name__}")
-    if is_collection(given) and not hasattr(given, "__array__") and not hasattr(given, "tocoo"):
-        given = given if type(given) is list else list(given)
+    if type(given) is not list and not hasattr(given, "__array__"):
+        if has_values(given):
+            raise InputError(f"{what} must be numbers in order, not a {type(given).__name__}")
+        if is_collection(given) and not hasattr(given, "tocoo"):
+            given = list(given)
     has_masks = _holds_mask(given)
     try:
         array = np.asarray(_unmasked(given) if has_masks else given)
@@ -213,8 +223,11 @@ def number_array(given: Any, what: str) -> NDArray[Any]:
         raise InputError(
             f"the rows of {what} differ in length; they must be of one length"
         ) from None
-    for kind in set(map(type, array.flat)) if array.dtype == object else [array.dtype.type]:
-        _refuse_times(kind, what)
+    if array.dtype.kind in "cV":
+        raise InputError(f"{what} must hold real numbers, not values of type {array.dtype}")
+    if array.dtype.kind in "mMO":
+        for kind in set(map(type, array.flat)) if array.dtype == object else [array.dtype.type]:
+            _refuse_times(kind, what)
     return np.ma.masked_array(array, _mask(given)) if has_masks else array
 
 
@@ -264,8 +277,8 @@ def is_default(index: Any) -> bool:
 
 def indexes_of(given: Any) -> list[Any]:
     """The labels along the last axis of a Series, a frame or a list of Series, unless default."""
-    rows = given if isinstance(given, list | tuple) else [given]
-    if rows and not is_series(rows[0]) and not is_frame(rows[0]):
+    rows = given if type(given) is list or type(given) is tuple else [given]
+    if not rows or not hasattr(rows[0], "iloc"):
         return []
     found = (
         it.columns if is_frame(it) else it.index for it in rows if is_series(it) or is_frame(it)

@@ -72,12 +72,14 @@ def _column(
 ) -> LinkProbabilities:
     if given is None:
         return LinkProbabilities([None] * link_count, "mixed")
+    if type(given) is float and 0.0 <= given <= 1.0:
+        return LinkProbabilities([given] * link_count, form)
     if type(given) is list:
         values = given.copy()
     elif type(given) is np.ndarray and given.ndim and given.dtype.kind == "f":
         values = given.tolist()
-    elif type(given) is float or not is_collection(given):
-        given = given if type(given) is float else scalar(given, form)
+    elif not is_collection(given):
+        given = scalar(given, form)
         value = checked(given, "p") if form == "p" else checked_number(given, "q")
         if type(value) is float:
             return LinkProbabilities([value] * link_count, form)

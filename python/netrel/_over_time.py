@@ -140,7 +140,7 @@ def _checked_times(times: Any) -> Floats:
         ages = np.array(given, dtype=np.float64, ndmin=1)
     except (TypeError, ValueError):
         ages = np.empty((0, 0))
-    if ages.ndim != 1 or isinstance(times, str) or given.dtype.names:
+    if ages.ndim != 1 or isinstance(times, str):
         raise InputError(f"times must be a sequence of numbers, not {times!r}")
     if not np.all(ages >= 0):
         raise InputError(f"times must be 0 or more, not {ages[~(ages >= 0)][0]}")

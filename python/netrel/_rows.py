@@ -1,7 +1,7 @@
 """The `links` and `nodes` arguments of a network, checked and turned into columns."""
 
 from collections import defaultdict
-from collections.abc import Hashable, KeysView, Mapping, Set
+from collections.abc import Hashable, Iterable, KeysView, Mapping, Set
 from itertools import chain, count
 from typing import Any, TypeAlias
 
@@ -26,6 +26,7 @@ from netrel._needs import Need
 from netrel._node_items import node_items
 from netrel._probability import Probability, is_chance
 
+_TUPLES = {tuple}
 _PLAIN_ROWS = {tuple, list}
 _PLAIN_LABELS = {int, str, np.int64, np.str_}
 _ONE_WAY_VIEWS = ("OutEdge", "InEdge", "OutMultiEdge", "InMultiEdge")
@@ -80,6 +81,8 @@ def columns_of(links: Any, directed: bool, has_fill: bool) -> Columns:
 def _as_list(links: Any, directed: bool) -> list[Any]:
     if type(links) is tuple:
         return list(links)
+    if type(links) is np.ndarray and links.ndim == 2:
+        return _table_rows(links)
     kind, view = type(links).__name__, view_name(links)
     if is_frame(links):
         raise InputError(f"a {kind} is not a list of links: use Network.from_pandas(frame)")
@@ -99,7 +102,7 @@ def _as_list(links: Any, directed: bool) -> list[Any]:
             "the edges of a directed graph are read as two-way links: pass directed=True, "
             "or list(edges) if that is meant"
         )
-    rows = _table_rows(links) if is_tabular(links) else list(links)
+    rows = _table_rows(links) if is_tabular(links) and hasattr(links, "dtype") else list(links)
     if rows and all(map(_is_pair_with_chance, rows)):
         raise InputError(f"{rows[0]!r} would join a pair to a number: pass (u, v, p) items")
     return rows
@@ -184,17 +187,16 @@ def number_nodes(
         at = next(i for i, label in enumerate(ends) if not is_hashable(label))
         raise InputError(f"{_link_with_end(at, ends)}: labels must be hashable") from None
     numbers.default_factory = None
-    if not _PLAIN_LABELS.issuperset(map(type, numbers)):
+    kinds = set(map(type, numbers))
+    if kinds == _TUPLES:
+        # The nodes of a grid are tuples of plain labels, which need no Python loop either.
+        kinds = set(map(type, chain.from_iterable(numbers)))  # type: ignore[arg-type]
+    if not kinds <= _PLAIN_LABELS:
         _check_labels(numbers, ends)
     return numbers, numbered, fallible
 
 
-def _check_labels(labels: dict[Any, int], ends: list[Hashable]) -> None:
-    # The nodes of a grid are tuples of plain labels, which need no Python loop either.
-    if set(map(type, labels)) == {tuple} and _PLAIN_LABELS.issuperset(
-        map(type, chain.from_iterable(labels))
-    ):
-        return
+def _check_labels(labels: Iterable[Any], ends: list[Hashable]) -> None:
     for label in labels:
         if type(label) not in _PLAIN_LABELS and has_gap(label):
             places = (_link_with_end(i, ends) for i, x in enumerate(ends) if x is label)

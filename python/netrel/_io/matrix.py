@@ -66,7 +66,7 @@ def _entries(matrix: Any) -> tuple[int, _Entries]:
     else:
         # As in `scipy.sparse.csgraph`, what is masked is no link.
         array = np.ma.filled(array, 0)
-        if array.dtype.names or (array.dtype == object and any(map(is_missing, array.flat))):
+        if array.dtype == object and any(map(is_missing, array.flat)):
             raise InputError(
                 "every entry of the matrix must be a number, and 0 where there is no link"
             )
