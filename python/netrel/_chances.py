@@ -8,8 +8,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from netrel._errors import InputError
-from netrel._lifetimes import Lifetime, Repairable, chances_at, decline_at, stock_parameters
+from netrel._errors import InputError, LimitError
+from netrel._laws import chances_at, law_of
+from netrel._lifetimes import Lifetime, Repairable, stock_parameters
 from netrel._options import non_negative
 from netrel._probability import Constant, Probability, float_pair, from_pair, identity
 
@@ -40,6 +41,7 @@ class Chances:
             self._constants.append(value)
         self.ageing = list(groups.values())
         """Each lifetime or `Repairable`, and the components that have it."""
+        self._laws = {id(value): law_of(value) for value, _ in self.ageing}
 
     def constants_at(self, time: float | None) -> list[Constant]:
         constants = list(self._constants)
@@ -75,12 +77,15 @@ class Chances:
 
     def declines(self, times: Floats) -> Iterator[tuple[list[int], Floats]]:
         """Groups of components, and how fast their p falls at each time."""
-        return ((positions, decline_at(value, times)) for value, positions in self.ageing)
+        for value, positions in self.ageing:
+            with np.errstate(all="ignore"):
+                densities = self._laws[id(value)].density(times)
+            yield positions, densities
 
     def _read(
         self, value: Lifetime | Repairable, positions: list[int], times: Floats
     ) -> tuple[Floats, Floats]:
         try:
-            return chances_at(value, times)
-        except InputError as error:
-            raise InputError(f"{self.describe(positions[0])}: {error}") from None
+            return chances_at(self._laws[id(value)], value, times)
+        except (InputError, LimitError) as error:
+            raise type(error)(f"{self.describe(positions[0])}: {error}") from None

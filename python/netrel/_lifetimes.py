@@ -5,16 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable
 from dataclasses import dataclass
+from datetime import timedelta
 from numbers import Real
 from typing import Any, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 from netrel._errors import InputError
-from netrel._tails import with_true_tail
-
-_FAR_BELOW = 1e-100
 
 
 class Lifetime(Protocol):
@@ -39,6 +36,12 @@ class Repairable:
     def __post_init__(self) -> None:
         for name in ("mttf", "mttr"):
             value = getattr(self, name)
+            # NumPy's durations count as numbers, and would lose their unit.
+            if isinstance(value, timedelta | np.timedelta64):
+                raise InputError(
+                    f"{name} must be a number, not the duration {value!r}: give mttf and mttr as "
+                    "numbers in one unit, such as hours"
+                )
             is_number = isinstance(value, Real) and not isinstance(value, bool)
             if not is_number or not value > 0 or (name == "mttr" and math.isinf(value)):
                 kind = "positive and finite" if name == "mttr" else "positive"
@@ -60,64 +63,13 @@ def is_lifetime(value: object) -> bool:
 
 
 def check_lifetime(value: Any, what: str) -> None:
-    if isinstance(value, type) or hasattr(value, "freeze"):
+    is_from_data = is_a(value, "rv_sample") or is_a(value, "rv_histogram")
+    if isinstance(value, type) or (hasattr(value, "freeze") and not is_from_data):
         name = getattr(value, "name", None) or getattr(value, "__name__", "distribution")
         raise InputError(f"{what} is a family of distributions: choose one, as in {name}(...)")
 
 
-def chances_at(
-    value: Lifetime | Repairable, times: NDArray[np.float64]
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """p and q at each of `times`. Neither is the other's complement, so both keep their digits."""
-    if isinstance(value, Repairable):
-        up, down = value._steady_state()
-        decay = -times * (1 / value.mttf + 1 / value.mttr)
-        return up + down * np.exp(decay), -down * np.expm1(decay)
-    survival = getattr(value, "sf", None) or value.ccdf  # type: ignore[attr-defined]
-    # SciPy's newer discrete distributions interpolate between whole numbers.
-    ages = np.floor(times) if _is_a(value, "DiscreteDistribution") else times
-    with np.errstate(all="ignore"):
-        try:
-            # As a column, so that an array of parameters cannot pair up with the times.
-            p, q = (np.asarray(it(ages[:, None]), np.float64) for it in (survival, value.cdf))
-        except ValueError:
-            p = q = np.empty(0)
-        if p.shape == (len(times), 1):
-            p, q = _mended(value, times, p.ravel(), q.ravel())
-    if p.shape != times.shape or not np.all(abs(p + q - 1) < 1e-6):
-        raise InputError(f"{lifetime_text(value)} must have one valid number for each parameter")
-    return np.where(p < q, p, 1 - q).clip(0, 1), np.where(p < q, 1 - p, q).clip(0, 1)
-
-
-def _mended(value: Any, times: Any, p: Any, q: Any) -> tuple[Any, Any]:
-    """Some of SciPy's formulas lose their digits, or overflow, far from the median."""
-    if not _has_density(value) or not hasattr(value, "logpdf"):
-        return p, q
-    p, is_lost = np.where(np.isfinite(p), p, 1 - q), ~np.isfinite(p) & ~np.isfinite(q)
-    # Parameters that are not valid have no median, and leave their NaNs.
-    median = value.median() if is_lost.any() and hasattr(value, "median") else math.nan
-    p[is_lost] = np.where(times[is_lost] < _FAR_BELOW * median, 1, np.nan)
-    places = ~is_lost | (times > median)
-    p[places] = with_true_tail(p[places], times[places], value.logpdf)
-    return p, np.where(np.isfinite(q), q, 1 - p)
-
-
-def decline_at(value: Lifetime | Repairable, times: NDArray[np.float64]) -> NDArray[np.float64]:
-    """How fast p falls at each of `times`; NaN for a discrete distribution."""
-    if isinstance(value, Repairable):
-        return np.exp(-times * (1 / value.mttf + 1 / value.mttr)) / value.mttf
-    if not _has_density(value):
-        return np.full(times.shape, np.nan)
-    with np.errstate(all="ignore"):
-        return np.asarray(value.pdf(times))  # type: ignore[attr-defined]
-
-
-def _has_density(value: object) -> bool:
-    family = getattr(value, "dist", value)
-    return hasattr(family, "pdf") and not _is_a(value, "DiscreteDistribution")
-
-
-def _is_a(value: object, class_name: str) -> bool:
+def is_a(value: object, class_name: str) -> bool:
     return any(kind.__name__ == class_name for kind in type(value).__mro__)
 
 
@@ -138,7 +90,9 @@ def stock_parameters(value: Any) -> tuple[str, dict[str, Any]] | None:
 def lifetime_text(value: object) -> str:
     stock = stock_parameters(value)
     if stock is None:
-        return str(value)
+        family = getattr(value, "dist", value)
+        # The older kind prints as an address.
+        return type(family).__name__ if is_a(family, "rv_generic") else str(value)
     shown = {key: it for key, it in stock[1].items() if (key, it) not in (("loc", 0), ("scale", 1))}
     return f"{stock[0]}({', '.join(f'{key}={it!r}' for key, it in shown.items())})"
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from netrel._chances import Floats
+from netrel._distribution import precision_for_a_mean
 from netrel._errors import LimitError
 
 # The integral is taken over the logarithm of time, between about the least and the largest float.
@@ -27,7 +28,8 @@ def integral(survival: Callable[[Floats], Floats]) -> float:
 
     def density(logs: Floats) -> Floats:
         times = np.exp(logs)
-        return survival(times.ravel()).reshape(times.shape) * times
+        with precision_for_a_mean():
+            return survival(times.ravel()).reshape(times.shape) * times
 
     def rule(starts: Floats, width: float) -> Floats:
         sums: Floats = (density(starts[:, None] + width * _NODES) * _WEIGHTS).sum(axis=1)

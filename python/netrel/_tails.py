@@ -1,47 +1,223 @@
-"""The far tail of a lifetime, for distributions whose survival function is `1 - cdf`."""
+"""One tail of a distribution, with the relative precision that SciPy's formulas often lack.
 
-from collections.abc import Callable
-from typing import Any
+Far from the bulk those formulas subtract from 1, overflow, or integrate past the mass. The density
+is nearly always sound, so it is integrated (or summed) from the far end inwards, once, over panels
+that double in width. The formula is used as far out as it agrees with that, and the integral from
+there on. A lower tail is the upper tail of the mirrored distribution.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-# What is left of 1 after a subtraction is a multiple of this.
-_GRAIN = 2.0**-53
-# The most that rounding in a distribution's formula is taken to leave.
-_NOISE = 1024 * _GRAIN
-_FAR = 1e-6
-_LOG_STEP = 1e-3
+from netrel._quadrature import (
+    EXACT_TERMS,
+    Floats,
+    Function,
+    beyond,
+    integrals,
+    refined,
+    sums,
+)
+
+# A formula is kept while it is this near the integral. Less would reject sound formulas for their
+# rounding, and more would cost digits.
+AGREEMENT = 1e-11
+# A chance whose estimated error is a larger share of it is not given.
+_WORST_RTOL = 1e-6
+# Relative precision is not asked of errors this small, since densities underflow near them.
+_NEGLIGIBLE = 1e-290
+# A subtraction from 1 leaves twelve digits of a chance above this.
+_BULK = 1e-4
+# An age is rounded on its way through a formula, by about this many of its last places.
+_ROUNDINGS = 4
+# The logarithms of a mass that rounds to 0, and of the least density that has all its digits.
+_LOG_ZERO = -760.0
+_LOG_NORMAL = -708.0
+# Functions are read at this many edges at a time. More would save calls, but go further beyond the
+# point where they break down, and some are slow there.
+_EDGES_PER_CALL = 32
+# A tail falls as a power if most slopes, over this many of its last panels, are this near to each
+# other. The slope of an exponential tail doubles with each panel.
+_POWER_PANELS = 8
+_POWER_SPREAD = 0.1
+# A finite end is approached to this share of its size. Nearer, too few floats are left for a rule.
+_NEAREST = 2.0**-36
+# Masses this near the bulk are added one by one, since there they need not be smooth.
+_EXACT_PANELS = 64
+# Ages are integrated in pieces of this many, to bound the memory.
+_AGES_PER_PIECE = 4096
 
 
-def with_true_tail(
-    survival: NDArray[np.float64], times: NDArray[np.float64], log_density: Callable[[Any], Any]
-) -> NDArray[np.float64]:
-    """Where a subtraction has left few digits or none, the density is integrated in its place.
+@dataclass(frozen=True, slots=True)
+class _PowerLaw:
+    """What lies beyond the last edge: a mass that falls as exp(-slope * depth). See `_depth`."""
 
-    A heavy tail holds much of the mean, or makes it infinite, beyond where such a function is 0.
-    A NaN, which an overflow leaves far out, is mended too.
+    log_mass: float = -math.inf
+    slope: float = 1.0
+    slope_error: float = 0.0
+
+    def at(self, depths: Floats) -> tuple[Floats, Floats]:
+        """The mass beyond each of `depths`, counted from the last edge, and its error."""
+        logs = self.log_mass - self.slope * depths
+        log_errors = self.slope_error * (depths + 1 / self.slope)
+        return np.exp(logs), np.exp(logs + log_errors) * -np.expm1(-log_errors)
+
+
+class Tail:
+    """The chance of exceeding each value from `start`, in the bulk, to the `end` of the support.
+
+    `spread` is about the width of the bulk, and `formula` is SciPy's function for that chance.
     """
-    grains = survival / _GRAIN
-    is_coarse = (survival < _FAR) & (abs(grains - grains.round()) <= 1e-14 * abs(grains))
-    places = np.flatnonzero((is_coarse | np.isnan(survival)) & (times > 0) & np.isfinite(times))
-    if not len(places):
-        return survival
 
-    def per_log_time(logs: Any) -> Any:
-        return logs + log_density(np.exp(logs))
+    def __init__(
+        self,
+        log_density: Function,
+        formula: Function | None,
+        start: float,
+        spread: float,
+        end: float,
+        is_discrete: bool,
+    ) -> None:
+        self._log_density, self._formula, self._is_discrete = log_density, formula, is_discrete
+        self._start, self._spread, self._end = start, spread, end
+        edges, self._power_law = self._walk(self._doubling_edges())
+        rest, rest_error = self._power_law.at(np.zeros(1))
+        self._edges, masses, errors = refined(log_density, edges, rest[0], is_discrete)
+        self._masses, self._errors = beyond(masses) + rest, beyond(errors) + rest_error
+        self.mass, self.error = float(self._masses[0]), float(self._errors[0])
+        self._trusted_to = self._reach_of_formula()
 
-    # Gauss and Laguerre's rule over the logarithm of time, scaled to how fast the density falls.
-    starts = np.log(times[places])
-    firsts = per_log_time(starts)
-    rates = (firsts - per_log_time(starts + _LOG_STEP)) / _LOG_STEP
-    nodes, weights = np.polynomial.laguerre.laggauss(24)
-    heights = np.exp(per_log_time(starts[:, None] + nodes / rates[:, None]) + nodes)
-    tails = (np.where(np.isfinite(heights), heights, 0) * weights).sum(axis=1) / rates
-    tails = np.where(firsts > -np.inf, np.where((rates > 0) & (rates < np.inf), tails, np.nan), 0)
-    # The rule needs a smooth tail, so it may only supply the digits that were lost.
-    given = survival[places]
-    agrees = np.where(np.isnan(given), tails < _FAR, abs(tails - given) <= _NOISE)
-    mended = survival.copy()
-    mended[places[agrees]] = tails[agrees]
-    return mended
+    def at(self, values: Floats) -> tuple[Floats, Floats]:
+        """The chances, and the errors of those that are not precise; the other errors are 0."""
+        chances, errors = np.zeros((2, len(values)))
+        is_trusted = values <= self._trusted_to
+        if self._formula and is_trusted.any():
+            chances[is_trusted] = self._formula(values[is_trusted])
+        others = np.flatnonzero(~is_trusted | ~((chances >= 0) & (chances <= 1)))
+        for first in range(0, len(others), _AGES_PER_PIECE):
+            piece = others[first : first + _AGES_PER_PIECE]
+            chances[piece], errors[piece] = self._integrated(values[piece])
+        if self._formula and self._trusted_to == self._edges[-1]:
+            # A formula that held to the last edge knows more than the power law, unless it strays.
+            far = np.flatnonzero(~is_trusted & (chances > 0))
+            given = self._formula(values[far])
+            agrees = abs(given - chances[far]) <= AGREEMENT * chances[far] + errors[far]
+            chances[far[agrees]] = given[agrees]
+        is_rough = ~(errors <= _WORST_RTOL * chances + _NEGLIGIBLE)
+        is_rough[is_rough] = ~(errors[is_rough] <= self._rounding(values[is_rough]))
+        return chances, np.where(is_rough, errors, 0)
+
+    def density(self, values: Floats) -> Floats:
+        """Beyond the last edge SciPy's density has broken down, and the power law stands in."""
+        is_far = values > self._edges[-1]
+        logs = np.empty(len(values))
+        logs[~is_far] = self._log_density(values[~is_far])
+        far, law = values[is_far], self._power_law
+        depths = self._depth(far) - self._depth(self._edges[-1:])
+        logs[is_far] = law.log_mass - law.slope * depths + np.log(law.slope / self._distance(far))
+        return np.exp(logs)
+
+    def _distance(self, values: Floats) -> Floats:
+        """From the end if that is finite, and else from the start."""
+        return self._end - values if math.isfinite(self._end) else values - self._start
+
+    def _depth(self, values: Floats) -> Floats:
+        """How far out the values are, on the logarithmic scale where a power is a straight line."""
+        return np.log(self._distance(values)) * (-1 if math.isfinite(self._end) else 1)
+
+    def _doubling_edges(self) -> Floats:
+        """Their distances from the start double, and those from a finite end halve."""
+        start, end, doublings = self._start, self._end, np.arange(2100)
+        edges = start + np.ldexp(self._spread, doublings)
+        edges = edges[edges < start + (end - start) / 2]
+        if self._is_discrete:
+            near = start + EXACT_TERMS * np.arange(_EXACT_PANELS + 1.0)
+            edges = np.minimum(np.concatenate([np.floor(edges), near, [end]]), end)
+        elif math.isfinite(end):
+            distances = np.ldexp(end - start, -doublings)
+            nearest = min(abs(end) * _NEAREST, (end - start) / 4**_POWER_PANELS)
+            nearest = max(nearest, abs(np.spacing(end)), math.exp(_LOG_NORMAL))
+            edges = np.append(edges, end - distances[1:][distances[1:] >= nearest])
+        return np.unique(np.append(edges[np.isfinite(edges)], start))
+
+    def _walk(self, edges: Floats) -> tuple[Floats, _PowerLaw]:
+        """The edges as far as the density lasts, and what lies beyond them."""
+        if self._is_discrete and math.isfinite(self._end):
+            return edges, _PowerLaw()
+        # A height is the logarithm of the mass per unit of depth.
+        logs = heights = np.empty(0)
+        while len(logs) < len(edges) and (not len(logs) or heights[-1] > _LOG_ZERO):
+            logs = np.append(logs, self._log_density(edges[len(logs) :][:_EDGES_PER_CALL]))
+            heights = np.where(logs < np.inf, logs, np.nan)
+            heights += np.log(self._distance(edges[: len(logs)]))
+        count = 1 + int(np.flatnonzero(heights > _LOG_ZERO).max(initial=0))
+        if count < len(heights) and np.isfinite(heights[count]):
+            return edges[: count + 1], _PowerLaw()
+        # The density has underflowed or broken down, or the floats have run out. If it was falling
+        # as a power it is taken to go on so, and otherwise to have ended by the next edge.
+        if logs[count - 1] > _LOG_ZERO:
+            sound = 1 + int(np.flatnonzero(logs[:count] > _LOG_NORMAL).max(initial=0))
+        else:
+            sound = count
+        last = slice(max(sound - _POWER_PANELS - 1, 0), sound)
+        power_law = _fitted_power_law(self._depth(edges[last]), heights[last])
+        if power_law:
+            return edges[:sound], power_law
+        if count == len(edges) and math.isinf(self._end):
+            # There may be any mass beyond the largest float.
+            return edges, _PowerLaw(heights[-1], 1.0, 1.0)
+        return np.append(edges, self._end)[: count + 1], _PowerLaw()
+
+    def _integrated(self, values: Floats) -> tuple[Floats, Floats]:
+        chances, errors = np.empty((2, len(values)))
+        is_far = values > self._edges[-1]
+        depths = self._depth(values[is_far]) - self._depth(self._edges[-1:])
+        chances[is_far], errors[is_far] = self._power_law.at(np.nan_to_num(depths))
+        near = values[~is_far]
+        nexts = np.searchsorted(self._edges, near)
+        rule = sums if self._is_discrete else integrals
+        masses, own_errors = rule(self._log_density, near, self._edges[nexts])
+        chances[~is_far] = masses + self._masses[nexts]
+        errors[~is_far] = own_errors + self._errors[nexts]
+        return chances, errors
+
+    def _rounding(self, values: Floats) -> Floats:
+        """How much the chance changes within the rounding of each value."""
+        if self._is_discrete:
+            return np.zeros(len(values))
+        changes = self.density(values) * abs(np.spacing(values)) * _ROUNDINGS
+        return np.where(np.isfinite(changes), changes, 0)
+
+    def _reach_of_formula(self) -> float:
+        """The last edge up to which the formula agrees with the integral."""
+        reach = -math.inf
+        for first in range(0, len(self._edges) if self._formula else 0, _EDGES_PER_CALL):
+            assert self._formula
+            piece = slice(first, first + _EDGES_PER_CALL)
+            edges, masses, errors = self._edges[piece], self._masses[piece], self._errors[piece]
+            rounding = self._rounding(edges)
+            agrees = abs(self._formula(edges) - masses) <= AGREEMENT * masses + errors + rounding
+            # Outside the bulk, agreeing with a rough integral proves nothing.
+            agrees &= (masses > _BULK) | (errors < _WORST_RTOL * masses + rounding)
+            reach = float(edges[np.logical_and.accumulate(agrees)].max(initial=reach))
+            if not agrees.all():
+                break
+        return reach
+
+
+def _fitted_power_law(depths: Floats, heights: Floats) -> _PowerLaw | None:
+    if len(depths) <= _POWER_PANELS:
+        return None
+    slopes = -np.diff(heights) / np.diff(depths)
+    typical = np.median(slopes)
+    if not np.median(abs(slopes - typical)) < _POWER_SPREAD * typical:
+        return None
+    slope = float((heights[0] - heights[-1]) / (depths[-1] - depths[0]))
+    if not slope > 0:
+        return None
+    error = min(float(abs(slopes - slope).max()), slope / 2)
+    return _PowerLaw(heights[-1] - math.log(slope), slope, error)

@@ -1,0 +1,179 @@
+"""Both chances of a distribution, from SciPy's formulas where its density bears them out."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from netrel._quadrature import Floats, Function
+from netrel._tails import AGREEMENT, Tail
+
+# Masses that miss 1 by more than this and their errors show that part of the density was not found.
+_MOST_MISSING = 1e-9
+# Formulas that nothing else can check must at least add up to 1 this well.
+_MOST_INCONSISTENT = 1e-6
+# The formulas' slope is checked over two steps of this share of the value. Boole's rule is exact
+# enough on shorter steps only, and on longer ones an error in the slope shows better.
+_STEP = 2.0**-10
+_BOOLE = np.array([7, 32, 12, 32, 7]) / 90
+# A step with less than this share of the chance is too flat to test the formula.
+_LEAST_SHARE = 1e-5
+# A rough chance may add this share of the bulk's width to the error of a mean, per e-fold of age.
+_MEAN_RTOL = 1e-7
+# The search for the bulk narrows by half this factor with each call of the density.
+_GRID = 256
+
+_is_for_a_mean = ContextVar("is_for_a_mean", default=False)
+
+
+@contextmanager
+def precision_for_a_mean() -> Iterator[None]:
+    """Within this, a small chance may lack digits as long as its error cannot move a mean."""
+    token = _is_for_a_mean.set(True)
+    try:
+        yield
+    finally:
+        _is_for_a_mean.reset(token)
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """SciPy's functions for one law, which give NaN where they fail.
+
+    A discrete law lies on the whole numbers, and its density is its mass function. A function is
+    None if the law lacks it, or if it is not safe to call.
+    """
+
+    low: float
+    high: float
+    is_discrete: bool
+    log_density: Function | None
+    cdf: Function | None
+    sf: Function | None
+    quantile: Function | None
+
+    def chances(self, values: Floats) -> tuple[Floats, Floats]:
+        """The chance of exceeding each value, and that of not; NaN where they cannot be found."""
+        p = (values < self.high).astype(np.float64)
+        q = 1 - p
+        is_inside = (values >= self.low if self.is_discrete else values > self.low) & (p > 0)
+        inside = values[is_inside]
+        if len(inside):
+            tails = None if self._formulas_hold(inside) else self._tails
+            found = self._from_tails(inside, *tails) if tails else self._from_formulas(inside)
+            p[is_inside], q[is_inside] = found
+        return p, q
+
+    def density(self, values: Floats) -> Floats:
+        assert self.log_density
+        densities = np.zeros(len(values))
+        is_end = np.isfinite(values) & ((values == self.low) | (values == self.high))
+        is_inside = (self.low < values) & (values < self.high)
+        tails = is_inside.any() and not self._formulas_hold(values[is_inside]) and self._tails
+        is_plain = is_end if tails else is_end | is_inside
+        densities[is_plain] = np.exp(self.log_density(values[is_plain]))
+        if tails:
+            is_upper = is_inside & (values >= self._bulk[0])
+            is_lower = is_inside & ~is_upper
+            densities[is_upper] = tails[0].density(values[is_upper])
+            densities[is_lower] = tails[1].density(-values[is_lower])
+        return densities
+
+    def _formulas_hold(self, values: Floats) -> bool:
+        """Whether the smaller chance changes as the density says, at both extremes of `values`.
+
+        This spares most questions the integration of the tails. A formula that has subtracted
+        moves in jumps, and one that has overflowed or missed the mass does not move with the
+        density. Formulas fail from the outside in, so they hold between two places where they do.
+        """
+        if self.is_discrete or not (self.log_density and self.cdf and self.sf):
+            return False
+        extremes = np.unique([values.min(), values.max()])[:, None]
+        steps = abs(extremes) * _STEP
+        points = extremes + steps * np.linspace(-1, 1, 9)
+        densities = np.exp(self.log_density(points))
+        masses = np.column_stack([densities[:, :5] @ _BOOLE, densities[:, 4:] @ _BOOLE]) * steps
+        if not np.all(masses > 0):
+            return False
+        p, q = self.sf(points[:, ::4]), self.cdf(points[:, ::4])
+        smaller = np.minimum(p, q)[:, 1:2]
+        changes = np.where(p[:, 1:2] < q[:, 1:2], -np.diff(p), np.diff(q))
+        agrees = (abs(changes - masses) < AGREEMENT * smaller) & (masses > _LEAST_SHARE * smaller)
+        return bool(agrees.all() and np.all(abs(p + q - 1) < AGREEMENT))
+
+    def _from_formulas(self, values: Floats) -> tuple[Floats, Floats]:
+        if not (self.cdf and self.sf):
+            return np.full(len(values), np.nan), np.full(len(values), np.nan)
+        p, q = self.sf(values), self.cdf(values)
+        is_sound = (abs(p + q - 1) < _MOST_INCONSISTENT) & (np.minimum(p, q) > -_MOST_MISSING)
+        return np.where(is_sound, p, np.nan), np.where(is_sound, q, np.nan)
+
+    def _from_tails(self, values: Floats, upper: Tail, lower: Tail) -> tuple[Floats, Floats]:
+        centre, spread = self._bulk
+        is_upper = values >= centre
+        tail, errors = np.empty((2, len(values)))
+        tail[is_upper], errors[is_upper] = upper.at(values[is_upper])
+        tail[~is_upper], errors[~is_upper] = lower.at(self._mirrored(values[~is_upper]))
+        is_known = errors == 0
+        if _is_for_a_mean.get():
+            is_known |= errors * np.maximum((values - centre) / spread, 1) < _MEAN_RTOL
+        tail[~is_known] = np.nan
+        return np.where(is_upper, tail, 1 - tail), np.where(is_upper, 1 - tail, tail)
+
+    def _mirrored(self, values: Floats) -> Floats:
+        """X <= x just when -X exceeds this. It is its own inverse."""
+        return -values - self.is_discrete
+
+    @cached_property
+    def _tails(self) -> tuple[Tail, Tail] | None:
+        """The upper and the mirrored lower one; None unless they account for all the mass."""
+        log_density, cdf = self.log_density, self.cdf
+        if not log_density or not np.isfinite(self._bulk).all():
+            return None
+        centre, spread = self._bulk
+        upper = Tail(log_density, self.sf, centre, spread, self.high, self.is_discrete)
+        lower = Tail(
+            lambda values: log_density(-values),
+            (lambda values: cdf(self._mirrored(values))) if cdf else None,
+            -centre - self.is_discrete,
+            spread,
+            -self.low,
+            self.is_discrete,
+        )
+        missing = abs(upper.mass + lower.mass - 1)
+        return (upper, lower) if missing <= _MOST_MISSING + upper.error + lower.error < 1 else None
+
+    @cached_property
+    def _bulk(self) -> tuple[float, float]:
+        """A value with much mass on either side, and about how widely the mass is spread."""
+        if self.quantile:
+            first, median, third = self.quantile(np.array([0.25, 0.5, 0.75])).tolist()
+            spread = max(min(median - first, third - median), self.is_discrete)
+            if self.low <= first <= third <= self.high and 0 < spread < math.inf:
+                return median, spread
+        return self._peak()
+
+    def _peak(self) -> tuple[float, float]:
+        """Where the mass per e-fold of distance from the low end is greatest, and 1 / density."""
+        assert self.log_density
+        origin = self.low - self.is_discrete if math.isfinite(self.low) else 0.0
+        powers = 2.0 ** np.arange(-64, 128)
+        across = np.linspace(self.low, self.high, _GRID)
+        grid = np.concatenate([origin - powers, origin + powers, across])
+        for _ in range(4):
+            grid = np.unique(np.floor(grid) if self.is_discrete else grid)
+            grid = grid[np.isfinite(grid) & (self.low <= grid) & (grid <= self.high)]
+            logs = self.log_density(grid)
+            heights = logs + np.log(np.maximum(abs(grid - origin), self.is_discrete))
+            if not np.isfinite(heights).any():
+                return math.nan, math.nan
+            best = int(np.where(np.isfinite(heights), heights, -np.inf).argmax())
+            peak, neighbours = float(grid[best]), grid[max(best - 1, 0) : best + 2]
+            grid = np.append(np.linspace(neighbours[0], neighbours[-1], _GRID), peak)
+        return peak, max(float(np.exp(-logs[best])) / 4, self.is_discrete)

@@ -1,0 +1,122 @@
+"""The mass of a distribution on many panels at once: integrals of a density, or sums of masses.
+
+A rule takes the density and the ends of the panels, and gives each panel's mass and its error.
+"""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Function: TypeAlias = Callable[[Floats], Floats]
+
+# A sum of up to this many terms is taken term by term. It is a power of two, for Romberg's rule.
+EXACT_TERMS = 64
+# A panel is halved until its error is this share of the mass beyond it. The error is that of a
+# coarser rule, so the mass is far better; much less would be below the rounding of a density.
+_RTOL = 1e-12
+# Errors below this are lost in underflow.
+UNDERFLOW = 1e-305
+# Errors that halving does not shrink are taken for noise once they are below this share of the
+# panel. Larger ones more likely come from a feature that is not resolved yet.
+_MOST_NOISE = 1e-3
+# These bound the time that a density which never looks smooth can take.
+_MOST_HALVINGS = 64
+_MOST_OPEN_PANELS = 2048
+
+
+def _clenshaw_curtis(intervals: int) -> tuple[Floats, Floats]:
+    """The nodes and weights on [0, 1] that integrate Chebyshev's polynomials exactly."""
+    degrees = np.arange(intervals + 1)
+    angles = np.pi * degrees / intervals
+    integrals = np.zeros(intervals + 1)
+    integrals[::2] = 1 / (1 - degrees[::2] ** 2)
+    return (1 - np.cos(angles)) / 2, np.linalg.solve(np.cos(np.outer(degrees, angles)), integrals)
+
+
+# The rule samples both ends, so no jump can hide beside one. Every other node is a coarser rule's.
+_NODES, _WEIGHTS = _clenshaw_curtis(32)
+_COARSE_WEIGHTS = _clenshaw_curtis(16)[1]
+
+
+def integrals(log_density: Function, starts: Floats, stops: Floats) -> tuple[Floats, Floats]:
+    widths = (stops - starts)[:, None]
+    points = np.minimum(starts[:, None] + widths * _NODES, stops[:, None])
+    # A wide panel may have a mass although its density underflows.
+    heights = np.exp(log_density(points) + np.log(widths))
+    is_lost = ~np.isfinite(heights)
+    heights[is_lost] = 0
+    masses = (heights * _WEIGHTS).sum(axis=1)
+    errors = abs(masses - (heights[:, ::2] * _COARSE_WEIGHTS).sum(axis=1))
+    return masses, np.where(is_lost.any(axis=1), np.maximum(errors, masses), errors)
+
+
+def sums(log_mass: Function, starts: Floats, stops: Floats) -> tuple[Floats, Floats]:
+    """Over the whole numbers above each start, up to and including the stop.
+
+    By Euler and Maclaurin's formula, the trapezoid sum of a smooth function is a power series in
+    the square of its stride. Romberg's rule extrapolates that series to a stride of 0 for the
+    integral; here it is taken to a stride of 1. So a billion terms cost as much as a hundred.
+    """
+    steps = np.arange(EXACT_TERMS + 1.0)
+    strides = np.floor((stops - starts) / EXACT_TERMS)
+    # What the strides leave over, at the end of the panel, is added term by term.
+    rows, terms = np.nonzero(steps < ((stops - starts) % EXACT_TERMS)[:, None])
+    leftovers = np.exp(log_mass(stops[rows] - terms))
+    masses, errors = np.zeros((2, len(starts)))
+    np.add.at(masses, rows, leftovers)
+
+    is_long = strides > 0
+    stride = strides[is_long, None]
+    heights = np.exp(log_mass(starts[is_long, None] + stride * steps) + np.log(stride))
+    first, last = heights[:, :1], heights[:, -1:]
+    spans = 2 ** np.arange(EXACT_TERMS.bit_length())
+    table = np.column_stack([span * heights[:, ::span].sum(axis=1) for span in spans])
+    table -= spans * (first + last) / 2
+    # Neville's scheme, with the squares of the strides in units of the finest.
+    gaps = spans**2 - (1 / stride) ** 2
+    for order in range(1, len(spans)):
+        coarser = table[:, 0]
+        near, far = gaps[:, :-order], gaps[:, order:]
+        table = (far * table[:, :-1] - near * table[:, 1:]) / (far - near)
+    masses[is_long] += (table + (last - first) / stride / 2)[:, 0]
+    errors[is_long] = abs(table[:, 0] - coarser)
+    return np.nan_to_num(masses).clip(0), np.nan_to_num(errors)
+
+
+def beyond(masses: Floats) -> Floats:
+    """The sum of all panels from each edge on. It adds the far ones first, and never subtracts."""
+    return np.append(masses[::-1].cumsum()[::-1], 0.0)
+
+
+def refined(
+    log_density: Function, edges: Floats, rest: float, is_discrete: bool
+) -> tuple[Floats, Floats, Floats]:
+    """Finer edges, and the masses and errors between them. `rest` is the mass beyond the last."""
+    rule = sums if is_discrete else integrals
+    masses, errors = rule(log_density, edges[:-1], edges[1:])
+    is_noisy = np.zeros(len(masses), bool)
+    for _ in range(_MOST_HALVINGS):
+        middles = edges[:-1] + np.diff(edges) / 2
+        middles = np.floor(middles) if is_discrete else middles
+        is_open = errors > _RTOL * (beyond(masses)[1:] + rest) + UNDERFLOW
+        is_open &= ~is_noisy & (edges[:-1] < middles) & (middles < edges[1:])
+        panels = np.flatnonzero(is_open)
+        if not 0 < len(panels) <= _MOST_OPEN_PANELS:
+            break
+        starts = np.concatenate([edges[panels], middles[panels]])
+        stops = np.concatenate([middles[panels], edges[panels + 1]])
+        halves, half_errors = (it.reshape(2, -1) for it in rule(log_density, starts, stops))
+        # Halving shrinks the error of a smooth density many times, and leaves a kink in one half
+        # only. Noise stays the same share of both halves.
+        shares = errors[panels] / masses[panels]
+        stays = (shares < _MOST_NOISE) & (half_errors > halves * shares / 16).all(axis=0)
+        stays &= shares > _RTOL / 100
+        masses[panels], errors[panels], is_noisy[panels] = halves[0], half_errors[0], stays
+        edges = np.insert(edges, panels + 1, middles[panels])
+        masses = np.insert(masses, panels + 1, halves[1])
+        errors = np.insert(errors, panels + 1, half_errors[1])
+        is_noisy = np.insert(is_noisy, panels + 1, stays)
+    return edges, masses, errors
