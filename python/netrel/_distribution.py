@@ -11,8 +11,8 @@ from functools import cached_property
 
 import numpy as np
 
-from netrel._quadrature import Floats, Function
-from netrel._tails import AGREEMENT, Tail
+from netrel._quadrature import Floats, Function, integrals
+from netrel._tails import AGREEMENT, NEGLIGIBLE, WORST_RTOL, Tail
 
 # Masses that miss 1 by more than this and their errors show that part of the density was not found.
 _MOST_MISSING = 1e-9
@@ -63,12 +63,29 @@ class Distribution:
         p = (values < self.high).astype(np.float64)
         q = 1 - p
         is_inside = (values >= self.low if self.is_discrete else values > self.low) & (p > 0)
-        inside = values[is_inside]
+        inside, places = np.unique(values[is_inside], return_inverse=True)
         if len(inside):
             tails = None if self._formulas_hold(inside) else self._tails
             found = self._from_tails(inside, *tails) if tails else self._from_formulas(inside)
-            p[is_inside], q[is_inside] = found
+            p[is_inside], q[is_inside] = (chances[places] for chances in found)
         return p, q
+
+    def near_low_end(self, offsets: Floats, rounded: Floats) -> Floats:
+        """The chance of not exceeding `low + offsets`, where that sum would round them away.
+
+        `rounded` is that chance at the rounded sum, which stands in if it has lost few digits.
+        """
+        assert self.log_density
+        log_density, low = self.log_density, self.low
+        masses, errors = integrals(lambda it: log_density(low + it), 0 * offsets, offsets)
+        # The density is read at rounded values too, which is harmless only if it hardly changes
+        # from one float to the next.
+        here = np.exp(log_density(low + offsets))
+        beside = np.exp(log_density(low + offsets + 2 * abs(np.spacing(low))))
+        errors += abs(beside - here) * offsets
+        is_known = (errors <= WORST_RTOL * masses + NEGLIGIBLE) | (offsets == 0)
+        is_fair = (abs(np.spacing(low)) < WORST_RTOL * offsets) | _is_for_a_mean.get()
+        return np.where(is_known, masses, np.where(is_fair, rounded, np.nan))
 
     def density(self, values: Floats) -> Floats:
         assert self.log_density
@@ -154,7 +171,7 @@ class Distribution:
         """A value with much mass on either side, and about how widely the mass is spread."""
         if self.quantile:
             first, median, third = self.quantile(np.array([0.25, 0.5, 0.75])).tolist()
-            spread = max(min(median - first, third - median), self.is_discrete)
+            spread = max(min(median - first, third - median), float(self.is_discrete))
             if self.low <= first <= third <= self.high and 0 < spread < math.inf:
                 return median, spread
         return self._peak()
@@ -176,4 +193,4 @@ class Distribution:
             best = int(np.where(np.isfinite(heights), heights, -np.inf).argmax())
             peak, neighbours = float(grid[best]), grid[max(best - 1, 0) : best + 2]
             grid = np.append(np.linspace(neighbours[0], neighbours[-1], _GRID), peak)
-        return peak, max(float(np.exp(-logs[best])) / 4, self.is_discrete)
+        return peak, max(float(np.exp(-logs[best])) / 4, float(self.is_discrete))

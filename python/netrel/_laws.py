@@ -14,7 +14,7 @@ import numpy as np
 
 from netrel._distribution import Distribution
 from netrel._errors import InputError, LimitError
-from netrel._lifetimes import Repairable, is_a, lifetime_text, stock_parameters
+from netrel._lifetimes import Repairable, is_a, lifetime_text, parameters, stock_parameters
 from netrel._quadrature import Floats, Function, beyond
 
 # The formulas of these common families keep their digits in both tails, as the tests confirm, so
@@ -25,6 +25,8 @@ _SOUND_FAMILIES = frozenset(
 )
 # How many shapes keep their integrated tails between questions, at up to 100 kB each.
 _CACHED_SHAPES = 256
+# An age below this share of a shift would lose over six of its digits to it.
+_NEAR_END = 1e-6
 # The filters of `warnings` are global, so two threads must not swap them at once.
 _WARNINGS_LOCK = threading.RLock()
 
@@ -138,9 +140,17 @@ class _Checked:
     def chances(self, times: Floats) -> tuple[Floats, Floats]:
         with _quietly():
             law, loc, scale = self.standard
-            is_whole = isinstance(law, Distribution) and law.is_discrete
-            values = _whole_steps(times, loc) if is_whole else (times - loc) / scale
-            return _from_smaller(*law.chances(values))
+            if isinstance(law, Distribution) and law.is_discrete:
+                return _from_smaller(*law.chances(_whole_steps(times, loc)))
+            p, q = law.chances((times - loc) / scale)
+            if isinstance(law, Distribution) and law.log_density and np.isfinite(law.low):
+                # Taking `loc` off a tiny age rounds it away, as in a normal law that is cut at 0.
+                offsets = (times - (law.low * scale + loc)) / scale
+                is_near = np.maximum(abs(offsets), times / scale) < _NEAR_END * abs(law.low)
+                if is_near.any():
+                    q[is_near] = law.near_low_end(offsets[is_near].clip(0), q[is_near])
+                    p[is_near] = 1 - q[is_near]
+            return _from_smaller(p, q)
 
     def density(self, times: Floats) -> Floats:
         if _is_discrete(self._value) or not hasattr(self._value, "pdf"):
@@ -162,9 +172,9 @@ class _Checked:
         _check_parameters(value)
         shapes, loc, scale = (), 0.0, 1.0
         if is_a(value, "rv_frozen"):
-            family = value.dist
-            shapes, loc, scale = family._parse_args(*value.args, **value.kwds)
-            loc, scale = (float(np.ravel(it)[0]) for it in (loc, scale))
+            family, given = value.dist, parameters(value)
+            loc, scale = _number(given.pop("loc")), _number(given.pop("scale", 1))
+            shapes = tuple(given.values())
         if is_a(family, "rv_sample"):
             return _Points(family.xk + loc, family.pk), 0.0, 1.0
         if is_a(family, "rv_histogram"):
@@ -233,9 +243,11 @@ def _distribution(family: Any, shapes: tuple[Any, ...]) -> Distribution:
         return _guarded(lambda values: method(values, *shapes)) if method else None
 
     ends = family.support(*shapes) if hasattr(family, "support") else (-np.inf, np.inf)
-    low, high = (float(np.ravel(end)[0]) for end in ends)
+    low, high = map(_number, ends)
     is_discrete = _is_discrete(family)
     log_density = function("logpmf" if is_discrete else "logpdf")
+    if is_discrete and log_density:
+        log_density = _once_per_value(log_density)
     if is_a(family, "rv_continuous") and not _defines(family, "_pdf", "_logpdf"):
         # SciPy would take differences of the very function that is to be checked.
         log_density = None
@@ -255,6 +267,11 @@ def _check_parameters(value: Any) -> None:
         ends = np.empty(0)
     if ends.size != 2 or np.isnan(ends).any() or ends.flat[0] == np.inf:
         raise InputError(f"{lifetime_text(value)} must have one valid number for each parameter")
+
+
+def _number(value: Any) -> float:
+    """A parameter may be an array of one number."""
+    return float(np.ravel(value)[0])
 
 
 def _whole_steps(times: Floats, loc: float) -> Floats:
@@ -278,6 +295,16 @@ def _guarded(method: Callable[[Floats], Any]) -> Function:
             return np.concatenate([function(half) for half in halves]).reshape(values.shape)
 
     return function
+
+
+def _once_per_value(function: Function) -> Function:
+    """Sums from neighbouring ages share their terms, and some mass functions are slow."""
+
+    def shared(values: Floats) -> Floats:
+        distinct, places = np.unique(values, return_inverse=True)
+        return function(distinct)[places].reshape(values.shape)
+
+    return shared
 
 
 @contextmanager

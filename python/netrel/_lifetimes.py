@@ -81,10 +81,16 @@ def stock_parameters(value: Any) -> tuple[str, dict[str, Any]] | None:
         return None
     if family is None or type(family).__name__ == "rv_histogram":
         return None
+    return family.name, {name: np.asarray(it).tolist() for name, it in parameters(value).items()}
+
+
+def parameters(frozen: Any) -> dict[str, Any]:
+    """The shapes of a frozen distribution, then its `loc` and any `scale`."""
+    family = frozen.dist
     defaults = {"loc": 0, "scale": 1} if hasattr(family, "pdf") else {"loc": 0}
     names = [*(family.shapes or "").replace(",", " ").split(), *defaults]
-    given = defaults | dict(zip(names, value.args, strict=False)) | value.kwds
-    return family.name, {name: np.asarray(given[name]).tolist() for name in names}
+    given = defaults | dict(zip(names, frozen.args, strict=False)) | frozen.kwds
+    return {name: given[name] for name in names}
 
 
 def lifetime_text(value: object) -> str:

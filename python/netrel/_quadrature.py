@@ -22,6 +22,11 @@ UNDERFLOW = 1e-305
 # Errors that halving does not shrink are taken for noise once they are below this share of the
 # panel. Larger ones more likely come from a feature that is not resolved yet.
 _MOST_NOISE = 1e-3
+# A halving that cuts the error's share by less than this factor has not shrunk it.
+_GAIN = 16
+# A panel whose halves differ by more than this factor is halved even if it is noisy, since the
+# noise of its near end would swamp the chances at its far end.
+_STEEP = 64
 # These bound the time that a density which never looks smooth can take.
 _MOST_HALVINGS = 64
 _MOST_OPEN_PANELS = 2048
@@ -112,8 +117,8 @@ def refined(
         # Halving shrinks the error of a smooth density many times, and leaves a kink in one half
         # only. Noise stays the same share of both halves.
         shares = errors[panels] / masses[panels]
-        stays = (shares < _MOST_NOISE) & (half_errors > halves * shares / 16).all(axis=0)
-        stays &= shares > _RTOL / 100
+        stays = (shares < _MOST_NOISE) & (half_errors > halves * shares / _GAIN).all(axis=0)
+        stays &= halves[1] > halves[0] / _STEEP
         masses[panels], errors[panels], is_noisy[panels] = halves[0], half_errors[0], stays
         edges = np.insert(edges, panels + 1, middles[panels])
         masses = np.insert(masses, panels + 1, halves[1])

@@ -27,11 +27,13 @@ from netrel._quadrature import (
 # rounding, and more would cost digits.
 AGREEMENT = 1e-11
 # A chance whose estimated error is a larger share of it is not given.
-_WORST_RTOL = 1e-6
+WORST_RTOL = 1e-6
 # Relative precision is not asked of errors this small, since densities underflow near them.
-_NEGLIGIBLE = 1e-290
+NEGLIGIBLE = 1e-290
 # A subtraction from 1 leaves twelve digits of a chance above this.
 _BULK = 1e-4
+# A formula that agrees with a chance this small cannot have subtracted.
+_BELOW_ROUNDING = 1e-20
 # An age is rounded on its way through a formula, by about this many of its last places.
 _ROUNDINGS = 4
 # The logarithms of a mass that rounds to 0, and of the least density that has all its digits.
@@ -46,6 +48,10 @@ _POWER_PANELS = 8
 _POWER_SPREAD = 0.1
 # A finite end is approached to this share of its size. Nearer, too few floats are left for a rule.
 _NEAREST = 2.0**-36
+# The edges avoid round numbers, at which a formula that subtracts may be exact by luck.
+_UNROUND = math.pi / 4
+# The least float can be doubled about this often.
+_OCTAVES = 2100
 # Masses this near the bulk are added one by one, since there they need not be smooth.
 _EXACT_PANELS = 64
 # Ages are integrated in pieces of this many, to bound the memory.
@@ -88,6 +94,7 @@ class Tail:
         rest, rest_error = self._power_law.at(np.zeros(1))
         self._edges, masses, errors = refined(log_density, edges, rest[0], is_discrete)
         self._masses, self._errors = beyond(masses) + rest, beyond(errors) + rest_error
+        self._noise = beyond(errors)
         self.mass, self.error = float(self._masses[0]), float(self._errors[0])
         self._trusted_to = self._reach_of_formula()
 
@@ -106,8 +113,10 @@ class Tail:
             far = np.flatnonzero(~is_trusted & (chances > 0))
             given = self._formula(values[far])
             agrees = abs(given - chances[far]) <= AGREEMENT * chances[far] + errors[far]
-            chances[far[agrees]] = given[agrees]
-        is_rough = ~(errors <= _WORST_RTOL * chances + _NEGLIGIBLE)
+            far, given = far[agrees & (given > 0)], given[agrees & (given > 0)]
+            chances[far] = given
+            errors[far] *= self._masses[-1] > _BELOW_ROUNDING
+        is_rough = ~(errors <= WORST_RTOL * chances + NEGLIGIBLE)
         is_rough[is_rough] = ~(errors[is_rough] <= self._rounding(values[is_rough]))
         return chances, np.where(is_rough, errors, 0)
 
@@ -131,14 +140,14 @@ class Tail:
 
     def _doubling_edges(self) -> Floats:
         """Their distances from the start double, and those from a finite end halve."""
-        start, end, doublings = self._start, self._end, np.arange(2100)
-        edges = start + np.ldexp(self._spread, doublings)
+        start, end, doublings = self._start, self._end, np.arange(_OCTAVES)
+        edges = start + np.ldexp(self._spread * _UNROUND, doublings)
         edges = edges[edges < start + (end - start) / 2]
         if self._is_discrete:
             near = start + EXACT_TERMS * np.arange(_EXACT_PANELS + 1.0)
             edges = np.minimum(np.concatenate([np.floor(edges), near, [end]]), end)
         elif math.isfinite(end):
-            distances = np.ldexp(end - start, -doublings)
+            distances = np.ldexp((end - start) * _UNROUND, -doublings)
             nearest = min(abs(end) * _NEAREST, (end - start) / 4**_POWER_PANELS)
             nearest = max(nearest, abs(np.spacing(end)), math.exp(_LOG_NORMAL))
             edges = np.append(edges, end - distances[1:][distances[1:] >= nearest])
@@ -201,8 +210,11 @@ class Tail:
             edges, masses, errors = self._edges[piece], self._masses[piece], self._errors[piece]
             rounding = self._rounding(edges)
             agrees = abs(self._formula(edges) - masses) <= AGREEMENT * masses + errors + rounding
-            # Outside the bulk, agreeing with a rough integral proves nothing.
-            agrees &= (masses > _BULK) | (errors < _WORST_RTOL * masses + rounding)
+            # Outside the bulk, agreeing with a rough integral proves nothing. Where a subtraction
+            # would have shown already, only a noisy density, which may share its flaw with the
+            # formula, is a reason for doubt.
+            doubts = np.where(masses < _BELOW_ROUNDING, self._noise[piece], errors)
+            agrees &= (masses > _BULK) | (doubts <= WORST_RTOL * masses + rounding)
             reach = float(edges[np.logical_and.accumulate(agrees)].max(initial=reach))
             if not agrees.all():
                 break
