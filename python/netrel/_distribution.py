@@ -24,6 +24,8 @@ _STEP = 2.0**-10
 _BOOLE = np.array([7, 32, 12, 32, 7]) / 90
 # A step with less than this share of the chance is too flat to test the formula.
 _LEAST_SHARE = 1e-5
+# For more values than this, and for a mean, it is cheaper to integrate the tails.
+_MOST_SLOPES = 256
 # A rough chance may add this share of the bulk's width to the error of a mean, per e-fold of age.
 _MEAN_RTOL = 1e-7
 # The search for the bulk narrows by half this factor with each call of the density.
@@ -103,17 +105,18 @@ class Distribution:
         return densities
 
     def _formulas_hold(self, values: Floats) -> bool:
-        """Whether the smaller chance changes as the density says, at both extremes of `values`.
+        """Whether the smaller chance changes as the density says, around each of `values`.
 
         This spares most questions the integration of the tails. A formula that has subtracted
         moves in jumps, and one that has overflowed or missed the mass does not move with the
-        density. Formulas fail from the outside in, so they hold between two places where they do.
+        density.
         """
         if self.is_discrete or not (self.log_density and self.cdf and self.sf):
             return False
-        extremes = np.unique([values.min(), values.max()])[:, None]
-        steps = abs(extremes) * _STEP
-        points = extremes + steps * np.linspace(-1, 1, 9)
+        if len(values) > _MOST_SLOPES or _is_for_a_mean.get():
+            return False
+        steps = abs(values[:, None]) * _STEP
+        points = values[:, None] + steps * np.linspace(-1, 1, 9)
         densities = np.exp(self.log_density(points))
         masses = np.column_stack([densities[:, :5] @ _BOOLE, densities[:, 4:] @ _BOOLE]) * steps
         if not np.all(masses > 0):
@@ -132,6 +135,7 @@ class Distribution:
         return np.where(is_sound, p, np.nan), np.where(is_sound, q, np.nan)
 
     def _from_tails(self, values: Floats, upper: Tail, lower: Tail) -> tuple[Floats, Floats]:
+        """`values` are in rising order."""
         centre, spread = self._bulk
         is_upper = values >= centre
         tail, errors = np.empty((2, len(values)))
@@ -141,6 +145,9 @@ class Distribution:
         if _is_for_a_mean.get():
             is_known |= errors * np.maximum((values - centre) / spread, 1) < _MEAN_RTOL
         tail[~is_known] = np.nan
+        # Rounding must not make a chance grow outwards.
+        for side in np.flatnonzero(is_known & is_upper), np.flatnonzero(is_known & ~is_upper)[::-1]:
+            tail[side] = np.minimum.accumulate(tail[side])
         return np.where(is_upper, tail, 1 - tail), np.where(is_upper, 1 - tail, tail)
 
     def _mirrored(self, values: Floats) -> Floats:

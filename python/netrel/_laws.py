@@ -14,7 +14,7 @@ import numpy as np
 
 from netrel._distribution import Distribution
 from netrel._errors import InputError, LimitError
-from netrel._lifetimes import Repairable, is_a, lifetime_text, parameters, stock_parameters
+from netrel._lifetimes import Repairable, family_of, is_a, lifetime_text, parameters, stock_parameters
 from netrel._quadrature import Floats, Function, beyond
 
 # The formulas of these common families keep their digits in both tails, as the tests confirm, so
@@ -27,6 +27,7 @@ _SOUND_FAMILIES = frozenset(
 _CACHED_SHAPES = 256
 # An age below this share of a shift would lose over six of its digits to it.
 _NEAR_END = 1e-6
+_JUST_INSIDE = 1e-300
 # The filters of `warnings` are global, so two threads must not swap them at once.
 _WARNINGS_LOCK = threading.RLock()
 
@@ -42,7 +43,7 @@ class Law(Protocol):
 def law_of(value: Any) -> Law:
     if isinstance(value, Repairable):
         return _Repaired(value)
-    family = value.dist if is_a(value, "rv_frozen") else value
+    family = family_of(value)
     if type(family).__module__.startswith("scipy.stats."):
         if type(family).__name__.removesuffix("_gen") in _SOUND_FAMILIES:
             return _Sound(value)
@@ -163,6 +164,10 @@ class _Checked:
             # At an end of the support, a logarithm may be 0 * inf where the density is plain.
             is_lost = np.isnan(densities)
             densities[is_lost] = _guarded(self._value.pdf)(times[is_lost])
+            # Or the formula divides by 0 there, although the density has faded out before.
+            lost = np.flatnonzero(np.isnan(densities))
+            just_inside = (times[lost] - loc) / scale + _JUST_INSIDE
+            densities[lost[law.density(just_inside) == 0]] = 0
             return densities
 
     @cached_property
@@ -327,5 +332,5 @@ def _defines(family: Any, *names: str) -> bool:
 
 
 def _is_discrete(value: Any) -> bool:
-    family = getattr(value, "dist", value)
+    family = family_of(value)
     return is_a(family, "rv_discrete") or is_a(family, "DiscreteDistribution")

@@ -69,6 +69,11 @@ def check_lifetime(value: Any, what: str) -> None:
         raise InputError(f"{what} is a family of distributions: choose one, as in {name}(...)")
 
 
+def family_of(value: Any) -> Any:
+    """What a frozen distribution was made from; any other is its own family."""
+    return value.dist if is_a(value, "rv_frozen") else value
+
+
 def is_a(value: object, class_name: str) -> bool:
     return any(kind.__name__ == class_name for kind in type(value).__mro__)
 
@@ -96,7 +101,7 @@ def parameters(frozen: Any) -> dict[str, Any]:
 def lifetime_text(value: object) -> str:
     stock = stock_parameters(value)
     if stock is None:
-        family = getattr(value, "dist", value)
+        family = family_of(value)
         # The older kind prints as an address.
         return type(family).__name__ if is_a(family, "rv_generic") else str(value)
     shown = {key: it for key, it in stock[1].items() if (key, it) not in (("loc", 0), ("scale", 1))}

@@ -2,14 +2,15 @@
 
 Far from the bulk those formulas subtract from 1, overflow, or integrate past the mass. The density
 is nearly always sound, so it is integrated (or summed) from the far end inwards, once, over panels
-that double in width. The formula is used as far out as it agrees with that, and the integral from
-there on. A lower tail is the upper tail of the mirrored distribution.
+that double in width. Where the density is too noisy for that, or breaks down, the formula is used
+as far out as it has agreed with the integral. A lower tail is the upper tail of the mirrored distribution.
 """
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -96,26 +97,21 @@ class Tail:
         self._masses, self._errors = beyond(masses) + rest, beyond(errors) + rest_error
         self._noise = beyond(errors)
         self.mass, self.error = float(self._masses[0]), float(self._errors[0])
-        self._trusted_to = self._reach_of_formula()
 
     def at(self, values: Floats) -> tuple[Floats, Floats]:
         """The chances, and the errors of those that are not precise; the other errors are 0."""
-        chances, errors = np.zeros((2, len(values)))
-        is_trusted = values <= self._trusted_to
-        if self._formula and is_trusted.any():
+        chances, errors = np.full(len(values), np.nan), np.zeros(len(values))
+        is_far = values > self._edges[-1]
+        panels = np.searchsorted(self._edges[1:], values)
+        is_noisy = ~is_far & (self._errors[panels] > AGREEMENT * self._masses[panels] + NEGLIGIBLE)
+        if self._formula and is_noisy.any():
+            is_trusted = is_noisy & (values <= self._trusted_to)
             chances[is_trusted] = self._formula(values[is_trusted])
-        others = np.flatnonzero(~is_trusted | ~((chances >= 0) & (chances <= 1)))
+        others = np.flatnonzero(~is_far & np.isnan(chances))
         for first in range(0, len(others), _AGES_PER_PIECE):
             piece = others[first : first + _AGES_PER_PIECE]
             chances[piece], errors[piece] = self._integrated(values[piece])
-        if self._formula and self._trusted_to == self._edges[-1]:
-            # A formula that held to the last edge knows more than the power law, unless it strays.
-            far = np.flatnonzero(~is_trusted & (chances > 0))
-            given = self._formula(values[far])
-            agrees = abs(given - chances[far]) <= AGREEMENT * chances[far] + errors[far]
-            far, given = far[agrees & (given > 0)], given[agrees & (given > 0)]
-            chances[far] = given
-            errors[far] *= self._masses[-1] > _BELOW_ROUNDING
+        chances[is_far], errors[is_far] = self._extrapolated(values[is_far])
         is_rough = ~(errors <= WORST_RTOL * chances + NEGLIGIBLE)
         is_rough[is_rough] = ~(errors[is_rough] <= self._rounding(values[is_rough]))
         return chances, np.where(is_rough, errors, 0)
@@ -182,16 +178,22 @@ class Tail:
         return np.append(edges, self._end)[: count + 1], _PowerLaw()
 
     def _integrated(self, values: Floats) -> tuple[Floats, Floats]:
-        chances, errors = np.empty((2, len(values)))
-        is_far = values > self._edges[-1]
-        depths = self._depth(values[is_far]) - self._depth(self._edges[-1:])
-        chances[is_far], errors[is_far] = self._power_law.at(np.nan_to_num(depths))
-        near = values[~is_far]
-        nexts = np.searchsorted(self._edges, near)
+        nexts = np.searchsorted(self._edges, values)
         rule = sums if self._is_discrete else integrals
-        masses, own_errors = rule(self._log_density, near, self._edges[nexts])
-        chances[~is_far] = masses + self._masses[nexts]
-        errors[~is_far] = own_errors + self._errors[nexts]
+        masses, errors = rule(self._log_density, values, self._edges[nexts])
+        return masses + self._masses[nexts], errors + self._errors[nexts]
+
+    def _extrapolated(self, values: Floats) -> tuple[Floats, Floats]:
+        depths = self._depth(values) - self._depth(self._edges[-1:])
+        chances, errors = self._power_law.at(np.nan_to_num(depths))
+        places = np.flatnonzero(chances > 0)
+        if self._formula and len(places) and self._trusted_to == self._edges[-1]:
+            # A formula that held to the last edge knows more than the power law, unless it strays.
+            given, guessed = self._formula(values[places]), chances[places]
+            agrees = (given > 0) & (abs(given - guessed) <= AGREEMENT * guessed + errors[places])
+            chances[places[agrees]] = given[agrees]
+            if self._masses[-1] < _BELOW_ROUNDING:
+                errors[places[agrees]] = 0
         return chances, errors
 
     def _rounding(self, values: Floats) -> Floats:
@@ -201,7 +203,8 @@ class Tail:
         changes = self.density(values) * abs(np.spacing(values)) * _ROUNDINGS
         return np.where(np.isfinite(changes), changes, 0)
 
-    def _reach_of_formula(self) -> float:
+    @cached_property
+    def _trusted_to(self) -> float:
         """The last edge up to which the formula agrees with the integral."""
         reach = -math.inf
         for first in range(0, len(self._edges) if self._formula else 0, _EDGES_PER_CALL):
