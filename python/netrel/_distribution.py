@@ -11,15 +11,17 @@ from functools import cached_property
 
 import numpy as np
 
-from netrel._quadrature import Floats, Function, integrals
-from netrel._tails import AGREEMENT, NEGLIGIBLE, WORST_RTOL, Tail
+from netrel._quadrature import BULK, NEGLIGIBLE, WORST_RTOL, Floats, Function, integrals
+from netrel._tails import AGREEMENT, Tail
 
 # Masses that miss 1 by more than this and their errors show that part of the density was not found.
 _MOST_MISSING = 1e-9
+# The most that rounding is taken to leave in a formula that subtracts from 1.
+_SUBTRACTION_NOISE = 1e-13
 # Formulas that nothing else can check must at least add up to 1 this well.
 _MOST_INCONSISTENT = 1e-6
-# The formulas' slope is checked over two steps of this share of the value. Boole's rule is exact
-# enough on shorter steps only, and on longer ones an error in the slope shows better.
+# The formulas' slope is checked over two steps of this share of the value, or of its distance to
+# an end. Longer steps show an error in the slope better, but Boole's rule is less exact on them.
 _STEP = 2.0**-10
 _BOOLE = np.array([7, 32, 12, 32, 7]) / 90
 # A step with less than this share of the chance is too flat to test the formula.
@@ -59,6 +61,8 @@ class Distribution:
     cdf: Function | None
     sf: Function | None
     quantile: Function | None
+    has_own_formulas: bool
+    """False if SciPy only integrates the density, so that `cdf` and `sf` are no second witness."""
 
     def chances(self, values: Floats) -> tuple[Floats, Floats]:
         """The chance of exceeding each value, and that of not; NaN where they cannot be found."""
@@ -115,7 +119,8 @@ class Distribution:
             return False
         if len(values) > _MOST_SLOPES or _is_for_a_mean.get():
             return False
-        steps = abs(values[:, None]) * _STEP
+        to_an_end = np.minimum(values - self.low, self.high - values)
+        steps = np.minimum(np.maximum(abs(values), 1), to_an_end)[:, None] * _STEP
         points = values[:, None] + steps * np.linspace(-1, 1, 9)
         densities = np.exp(self.log_density(points))
         masses = np.column_stack([densities[:, :5] @ _BOOLE, densities[:, 4:] @ _BOOLE]) * steps
@@ -128,7 +133,7 @@ class Distribution:
         return bool(agrees.all() and np.all(abs(p + q - 1) < AGREEMENT))
 
     def _from_formulas(self, values: Floats) -> tuple[Floats, Floats]:
-        if not (self.cdf and self.sf):
+        if not (self.cdf and self.sf and self.has_own_formulas):
             return np.full(len(values), np.nan), np.full(len(values), np.nan)
         p, q = self.sf(values), self.cdf(values)
         is_sound = (abs(p + q - 1) < _MOST_INCONSISTENT) & (np.minimum(p, q) > -_MOST_MISSING)
@@ -142,6 +147,16 @@ class Distribution:
         tail[is_upper], errors[is_upper] = upper.at(values[is_upper])
         tail[~is_upper], errors[~is_upper] = lower.at(self._mirrored(values[~is_upper]))
         is_known = errors == 0
+        if abs(upper.mass + lower.mass - 1) > _MOST_MISSING + upper.error + lower.error:
+            # The panels may have missed a narrow peak, which only the formulas know of. That can
+            # only make an integral too small, and by no more than what is missing.
+            missing = abs(upper.mass + lower.mass - 1) + upper.error + lower.error
+            given = np.where(is_upper, *self._from_formulas(values))
+            is_better = (given > BULK) | (given > tail * (1 + WORST_RTOL) + _SUBTRACTION_NOISE)
+            is_better &= abs(given - tail) <= 2 * missing
+            is_known &= (missing < WORST_RTOL) | (abs(given - tail) <= 2 * _SUBTRACTION_NOISE)
+            tail[is_better], is_known[is_better] = given[is_better], True
+            errors = np.maximum(errors, np.where(missing < WORST_RTOL, 0, missing))
         if _is_for_a_mean.get():
             is_known |= errors * np.maximum((values - centre) / spread, 1) < _MEAN_RTOL
         tail[~is_known] = np.nan
@@ -156,7 +171,7 @@ class Distribution:
 
     @cached_property
     def _tails(self) -> tuple[Tail, Tail] | None:
-        """The upper and the mirrored lower one; None unless they account for all the mass."""
+        """The upper and the mirrored lower one; None if there is no density to integrate."""
         log_density, cdf = self.log_density, self.cdf
         if not log_density or not np.isfinite(self._bulk).all():
             return None
@@ -170,8 +185,7 @@ class Distribution:
             -self.low,
             self.is_discrete,
         )
-        missing = abs(upper.mass + lower.mass - 1)
-        return (upper, lower) if missing <= _MOST_MISSING + upper.error + lower.error < 1 else None
+        return (upper, lower) if upper.mass + lower.mass + upper.error + lower.error < 2 else None
 
     @cached_property
     def _bulk(self) -> tuple[float, float]:

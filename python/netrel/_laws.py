@@ -14,7 +14,14 @@ import numpy as np
 
 from netrel._distribution import Distribution
 from netrel._errors import InputError, LimitError
-from netrel._lifetimes import Repairable, family_of, is_a, lifetime_text, parameters, stock_parameters
+from netrel._lifetimes import (
+    Repairable,
+    family_of,
+    is_a,
+    lifetime_text,
+    parameters,
+    stock_parameters,
+)
 from netrel._quadrature import Floats, Function, beyond
 
 # The formulas of these common families keep their digits in both tails, as the tests confirm, so
@@ -108,16 +115,14 @@ class _Sound:
         self._value, self._checked = value, _Checked(value)
 
     def chances(self, times: Floats) -> tuple[Floats, Floats]:
-        value = self._value
-        if _is_discrete(value):
-            _, loc, _ = self._checked.standard
-            # The formulas are read between two steps, where no rounding can move the age past one.
-            ages = _whole_steps(times, loc) + (loc + 0.5 if loc % 1 else loc)
-        else:
-            ages = times
+        # As a column, so that an array of parameters cannot pair up with the times.
+        law, ages, shapes = self._value, times[:, None], {}
         try:
-            # As a column, so that an array of parameters cannot pair up with the times.
-            p, q = (read(ages[:, None]) for read in (_method(value, "sf", "ccdf"), value.cdf))
+            if _is_discrete(law):
+                if is_a(law, "rv_frozen"):
+                    law, shapes = law.dist, parameters(law)
+                ages = _whole_steps(ages, shapes.pop("loc", 0))
+            p, q = (read(ages, **shapes) for read in (_method(law, "sf", "ccdf"), law.cdf))
         except (TypeError, ValueError):
             return self._checked.chances(times)
         if p.shape != (len(times), 1) or not np.all(abs(p + q - 1) < 1e-6):
@@ -258,9 +263,10 @@ def _distribution(family: Any, shapes: tuple[Any, ...]) -> Distribution:
         log_density = None
     if is_discrete and not _defines(family, "_cdf", "_cdf_formula"):
         # SciPy would hold every mass up to the age in memory.
-        return Distribution(low, high, True, log_density, None, None, None)
+        return Distribution(low, high, True, log_density, None, None, None, False)
     formulas = function("cdf"), function("sf", "ccdf"), function("ppf", "icdf")
-    return Distribution(low, high, is_discrete, log_density, *formulas)
+    is_own = not is_a(family, "rv_continuous") or _defines(family, "cdf", "_cdf", "_sf")
+    return Distribution(low, high, is_discrete, log_density, *formulas, is_own)
 
 
 def _check_parameters(value: Any) -> None:

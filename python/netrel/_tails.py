@@ -3,7 +3,8 @@
 Far from the bulk those formulas subtract from 1, overflow, or integrate past the mass. The density
 is nearly always sound, so it is integrated (or summed) from the far end inwards, once, over panels
 that double in width. Where the density is too noisy for that, or breaks down, the formula is used
-as far out as it has agreed with the integral. A lower tail is the upper tail of the mirrored distribution.
+as far out as it has agreed with the integral. A lower tail is the upper tail of the mirrored
+distribution.
 """
 
 from __future__ import annotations
@@ -15,11 +16,17 @@ from functools import cached_property
 import numpy as np
 
 from netrel._quadrature import (
+    BULK,
     EXACT_TERMS,
+    NEGLIGIBLE,
+    POINTS,
+    WORST_RTOL,
     Floats,
     Function,
     beyond,
-    integrals,
+    first_broken,
+    heights_on,
+    last_parts,
     refined,
     sums,
 )
@@ -27,12 +34,6 @@ from netrel._quadrature import (
 # A formula is kept while it is this near the integral. Less would reject sound formulas for their
 # rounding, and more would cost digits.
 AGREEMENT = 1e-11
-# A chance whose estimated error is a larger share of it is not given.
-WORST_RTOL = 1e-6
-# Relative precision is not asked of errors this small, since densities underflow near them.
-NEGLIGIBLE = 1e-290
-# A subtraction from 1 leaves twelve digits of a chance above this.
-_BULK = 1e-4
 # A formula that agrees with a chance this small cannot have subtracted.
 _BELOW_ROUNDING = 1e-20
 # An age is rounded on its way through a formula, by about this many of its last places.
@@ -96,6 +97,11 @@ class Tail:
         self._edges, masses, errors = refined(log_density, edges, rest[0], is_discrete)
         self._masses, self._errors = beyond(masses) + rest, beyond(errors) + rest_error
         self._noise = beyond(errors)
+        self._broken = first_broken(self._edges, masses, errors)
+        if self._broken is not None:
+            self._cut_at(self._broken)
+        self._heights = np.empty((len(masses), POINTS))
+        self._is_sampled = np.zeros(len(masses), bool)
         self.mass, self.error = float(self._masses[0]), float(self._errors[0])
 
     def at(self, values: Floats) -> tuple[Floats, Floats]:
@@ -177,11 +183,31 @@ class Tail:
             return edges, _PowerLaw(heights[-1], 1.0, 1.0)
         return np.append(edges, self._end)[: count + 1], _PowerLaw()
 
+    def _cut_at(self, edge: int) -> None:
+        """A density that has broken down is not trusted further out, even where it looks smooth.
+
+        The power law that stands in is too rough to give a chance, but shows where it is 0.
+        """
+        self._edges, self._masses, self._errors, self._noise = (
+            column[: edge + 1] for column in (self._edges, self._masses, self._errors, self._noise)
+        )
+        last, mass = self._edges[-1:], self._masses[-1]
+        slope = float((np.exp(self._log_density(last)) * self._distance(last))[0] / mass)
+        self._power_law = _PowerLaw(np.log(mass), slope, slope / 2)
+
     def _integrated(self, values: Floats) -> tuple[Floats, Floats]:
         nexts = np.searchsorted(self._edges, values)
-        rule = sums if self._is_discrete else integrals
-        masses, errors = rule(self._log_density, values, self._edges[nexts])
-        return masses + self._masses[nexts], errors + self._errors[nexts]
+        if self._is_discrete:
+            masses, errors = sums(self._log_density, values, self._edges[nexts])
+            return masses + self._masses[nexts], errors + self._errors[nexts]
+        # Each panel is sampled once, however many values fall in it, since some densities are slow.
+        panels = (nexts - 1).clip(0)
+        new = np.unique(panels[~self._is_sampled[panels]])
+        self._heights[new] = heights_on(self._log_density, self._edges[new], self._edges[new + 1])
+        self._is_sampled[new] = True
+        starts, stops = self._edges[panels], self._edges[panels + 1]
+        masses = last_parts(self._heights[panels], (stops - values) / (stops - starts))
+        return masses + self._masses[panels + 1], self._errors[panels]
 
     def _extrapolated(self, values: Floats) -> tuple[Floats, Floats]:
         depths = self._depth(values) - self._depth(self._edges[-1:])
@@ -192,7 +218,7 @@ class Tail:
             given, guessed = self._formula(values[places]), chances[places]
             agrees = (given > 0) & (abs(given - guessed) <= AGREEMENT * guessed + errors[places])
             chances[places[agrees]] = given[agrees]
-            if self._masses[-1] < _BELOW_ROUNDING:
+            if self._masses[-1] < _BELOW_ROUNDING and self._broken is None:
                 errors[places[agrees]] = 0
         return chances, errors
 
@@ -217,7 +243,7 @@ class Tail:
             # would have shown already, only a noisy density, which may share its flaw with the
             # formula, is a reason for doubt.
             doubts = np.where(masses < _BELOW_ROUNDING, self._noise[piece], errors)
-            agrees &= (masses > _BULK) | (doubts <= WORST_RTOL * masses + rounding)
+            agrees &= (masses > BULK) | (doubts <= WORST_RTOL * masses + rounding)
             reach = float(edges[np.logical_and.accumulate(agrees)].max(initial=reach))
             if not agrees.all():
                 break
