@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 import threading
 import warnings
 from collections.abc import Callable, Hashable, Iterator
@@ -12,7 +13,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from netrel._distribution import Distribution
+from netrel._distribution import Distribution, is_for_a_mean
 from netrel._errors import InputError, LimitError
 from netrel._lifetimes import (
     Repairable,
@@ -22,7 +23,7 @@ from netrel._lifetimes import (
     parameters,
     stock_parameters,
 )
-from netrel._quadrature import Floats, Function, beyond
+from netrel._quadrature import NEGLIGIBLE, Floats, Function, beyond
 
 # The formulas of these common families keep their digits in both tails, as the tests confirm, so
 # they are spared the cost of being checked. The last two are of the newer kind.
@@ -34,7 +35,8 @@ _SOUND_FAMILIES = frozenset(
 _CACHED_SHAPES = 256
 # An age below this share of a shift would lose over six of its digits to it.
 _NEAR_END = 1e-6
-_JUST_INSIDE = 1e-300
+# A step this small only tells one side of 0 from the other.
+_TINY = 1e-300
 # The filters of `warnings` are global, so two threads must not swap them at once.
 _WARNINGS_LOCK = threading.RLock()
 
@@ -146,17 +148,11 @@ class _Checked:
     def chances(self, times: Floats) -> tuple[Floats, Floats]:
         with _quietly():
             law, loc, scale = self.standard
-            if isinstance(law, Distribution) and law.is_discrete:
+            if not isinstance(law, Distribution):
+                return _from_smaller(*law.chances((times - loc) / scale))
+            if law.is_discrete:
                 return _from_smaller(*law.chances(_whole_steps(times, loc)))
-            p, q = law.chances((times - loc) / scale)
-            if isinstance(law, Distribution) and law.log_density and np.isfinite(law.low):
-                # Taking `loc` off a tiny age rounds it away, as in a normal law that is cut at 0.
-                offsets = (times - (law.low * scale + loc)) / scale
-                is_near = np.maximum(abs(offsets), times / scale) < _NEAR_END * abs(law.low)
-                if is_near.any():
-                    q[is_near] = law.near_low_end(offsets[is_near].clip(0), q[is_near])
-                    p[is_near] = 1 - q[is_near]
-            return _from_smaller(p, q)
+            return _from_smaller(*_scaled_chances(law, loc, scale, times))
 
     def density(self, times: Floats) -> Floats:
         if _is_discrete(self._value) or not hasattr(self._value, "pdf"):
@@ -171,7 +167,7 @@ class _Checked:
             densities[is_lost] = _guarded(self._value.pdf)(times[is_lost])
             # Or the formula divides by 0 there, although the density has faded out before.
             lost = np.flatnonzero(np.isnan(densities))
-            just_inside = (times[lost] - loc) / scale + _JUST_INSIDE
+            just_inside = (times[lost] - loc) / scale + _TINY
             densities[lost[law.density(just_inside) == 0]] = 0
             return densities
 
@@ -192,10 +188,28 @@ class _Checked:
         stock = stock_parameters(value)
         if stock is None:
             return _distribution(family, shapes), loc, scale
-        # Only `levy_stable` has a setting beside its parameters.
         setting = getattr(family, "parameterization", None)
         key = stock[0], setting, repr([np.asarray(it).tolist() for it in shapes])
         return _shared_distribution(_Shape(key, family, shapes)), loc, scale
+
+
+def _scaled_chances(
+    law: Distribution, loc: float, scale: float, times: Floats
+) -> tuple[Floats, Floats]:
+    """The chances of a continuous law, also where taking off `loc` and `scale` spoils an age."""
+    values = (times - loc) / scale
+    p, q = law.chances(values)
+    # A small scale makes a great age overflow, which matters if the tail is very heavy.
+    overflows = np.isinf(values) & np.isfinite(times) & (not is_for_a_mean())
+    if overflows.any() and not law.chances(np.array([sys.float_info.max]))[0] < NEGLIGIBLE:
+        p[overflows] = q[overflows] = np.nan
+    # A shift rounds a tiny age away, as in a normal law that is cut at 0.
+    offsets = (times - (law.low * scale + loc)) / scale
+    is_near = np.maximum(abs(offsets), times / scale) < _NEAR_END * abs(law.low)
+    if law.log_density and is_near.any():
+        q[is_near] = law.near_low_end(offsets[is_near].clip(0), q[is_near])
+        p[is_near] = 1 - q[is_near]
+    return p, q
 
 
 class _Points:
@@ -264,9 +278,13 @@ def _distribution(family: Any, shapes: tuple[Any, ...]) -> Distribution:
     if is_discrete and not _defines(family, "_cdf", "_cdf_formula"):
         # SciPy would hold every mass up to the age in memory.
         return Distribution(low, high, True, log_density, None, None, None, False)
-    formulas = function("cdf"), function("sf", "ccdf"), function("ppf", "icdf")
+    cdf, sf, quantile = function("cdf"), function("sf", "ccdf"), function("ppf", "icdf")
+    # A user's own law often starts at 0 without saying so.
+    if low == -np.inf and not is_discrete and cdf and log_density:
+        starts_at_zero = log_density(np.array([-_TINY])) == -np.inf and cdf(np.zeros(1)) == 0
+        low = 0.0 if starts_at_zero else low
     is_own = not is_a(family, "rv_continuous") or _defines(family, "cdf", "_cdf", "_sf")
-    return Distribution(low, high, is_discrete, log_density, *formulas, is_own)
+    return Distribution(low, high, is_discrete, log_density, cdf, sf, quantile, is_own)
 
 
 def _check_parameters(value: Any) -> None:
@@ -332,7 +350,7 @@ def _method(value: Any, *names: str) -> Any:
 
 def _defines(family: Any, *names: str) -> bool:
     """Whether the family has its own formula, in place of the generic one of SciPy's base class."""
-    bases = ("rv_continuous", "rv_discrete", "UnivariateDistribution")
+    bases = ("rv_generic", "rv_continuous", "rv_discrete", "UnivariateDistribution")
     kinds = (kind for kind in type(family).__mro__ if kind.__name__ not in bases)
     return any(name in vars(kind) for kind in kinds for name in names)
 

@@ -112,6 +112,8 @@ def lifetime_identity(value: object) -> Hashable:
     """SciPy's distributions compare by identity, but equal networks must stay equal in a copy."""
     stock = stock_parameters(value)
     if stock is not None:
-        return stock[0], tuple(str(it) if isinstance(it, list) else it for it in stock[1].values())
+        values = tuple(str(it) if isinstance(it, list) else it for it in stock[1].values())
+        # Only `levy_stable` has a setting beside its parameters.
+        return stock[0], values, getattr(family_of(value), "parameterization", None)
     is_random_variable = type(value).__module__.startswith("scipy.") and hasattr(value, "ccdf")
     return repr(value) if is_random_variable else id(value)
