@@ -1,5 +1,6 @@
 import math
 from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 import pytest
@@ -8,12 +9,14 @@ from scipy import stats
 
 import netrel
 from definitions import states_of
+from laws import built
 from netrel import InputError, Link, Network, Repairable, availability, curve, mttf, reference
 from papers import HA_KIM_AGEING_LINKS
 from support import BRIDGE, assert_same_values, close, whole_questions
 
 PAIR, CHAIN = [(0, 1), (0, 1)], [(0, 1), (1, 2)]
-LIVES = [stats.expon(scale=3), stats.weibull_min(2, scale=4), stats.Normal(mu=3, sigma=1)]
+NORMAL = stats.Normal(mu=3, sigma=1) if hasattr(stats, "Normal") else stats.norm(3, 1)
+LIVES = [stats.expon(scale=3), stats.weibull_min(2, scale=4), NORMAL]
 
 
 def with_values(question, values):
@@ -81,8 +84,9 @@ def test_ha_and_kims_published_values():
     assert mttf(network, [3, 21]) == pytest.approx(5.66906483, abs=1e-8)
 
 
-@pytest.mark.parametrize("life", [stats.expon(), stats.make_distribution(stats.expon)()])
+@pytest.mark.parametrize("life", ["expon()", "make_distribution(expon)()"])
 def test_tiny_chances_keep_their_digits(life):
+    life = built(life)
     assert netrel.reliability(Network(PAIR, p=life), time=1e-18).unreliability == close(1e-36)
     found = curve(Network(PAIR, p=life), times=[1e-18, 200])
     assert (found.unreliability[0], found.reliability[1]) == (
@@ -92,8 +96,9 @@ def test_tiny_chances_keep_their_digits(life):
     assert found.hazard.tolist() == [close(2e-18), close(1)]
 
 
-@pytest.mark.parametrize("life", [stats.poisson(3), stats.Binomial(n=5, p=0.5)])
+@pytest.mark.parametrize("life", ["poisson(3)", "Binomial(n=5, p=0.5)"])
 def test_a_discrete_lifetime_has_steps_and_no_hazard_rate(life):
+    life = built(life)
     found = curve(Network([(0, 1, life)]), times=[1, 1.5])
     assert found.unreliability.tolist() == [close(life.cdf(1))] * 2
     assert np.isnan(found.hazard).all()
@@ -125,33 +130,39 @@ def test_mttf_at_any_scale(scale):
 @pytest.mark.parametrize(
     "life",
     [
-        stats.uniform(5, 4),
-        stats.triang(0.3, 1, 7),
-        stats.norm(1e6, 1e-3),
-        stats.weibull_min(0.1),
-        stats.weibull_min(200),
-        stats.lognorm(5),
-        stats.gamma(0.01),
-        stats.gompertz(0.1),
-        stats.invgauss(0.145),
-        stats.mielke(10.4, 4.6),
-        stats.rel_breitwigner(36.5),
-        stats.fatiguelife(1),
-        stats.fisk(1.5),
-        stats.pareto(1.01),
-        stats.pareto(1.01, scale=1e-9),
-        stats.lomax(1.001, scale=1e12),
-        stats.truncpareto(0.5, 1e40),
-        stats.poisson(4),
-        stats.geom(0.2),
-        stats.randint(7, 8),
-        stats.Uniform(a=1, b=2),
-        stats.Binomial(n=5, p=0.5),
-        stats.Mixture([stats.Normal(mu=1, sigma=1e-3), stats.Normal(mu=1e6)], weights=[0.99, 0.01]),
+        "uniform(5, 4)",
+        "triang(0.3, 1, 7)",
+        "norm(1e6, 1e-3)",
+        "weibull_min(0.1)",
+        "weibull_min(200)",
+        "lognorm(5)",
+        "gamma(0.01)",
+        "gompertz(0.1)",
+        "invgauss(0.145)",
+        "mielke(10.4, 4.6)",
+        "rel_breitwigner(36.5)",
+        "fatiguelife(1)",
+        "fisk(1.5)",
+        "pareto(1.01)",
+        "pareto(1.01, scale=1e-9)",
+        "lomax(1.001, scale=1e12)",
+        "truncpareto(0.5, 1e40)",
+        "poisson(4)",
+        "geom(0.2)",
+        "randint(7, 8)",
+        "Uniform(a=1, b=2)",
+        "Binomial(n=5, p=0.5)",
+        "Mixture([Normal(mu=1, sigma=1e-3), Normal(mu=1e6)], weights=[0.99, 0.01])",
+        "geninvgauss(1, 1)",
+        "yulesimon(2.5)",
+        "geom(1e-4)",
+        "planck(1e-3, loc=0.3)",
+        "truncate(Normal(mu=1000, sigma=200), lb=0)",
+        "exp(Normal(mu=2, sigma=1.5))",
     ],
-    ids=lambda life: getattr(getattr(life, "dist", None), "name", type(life).__name__),
 )
 def test_the_mttf_of_one_link_is_its_mean(life):
+    life = built(life)
     with np.errstate(all="ignore"):
         mean = life.mean()
     assert mttf(Network([(0, 1, life)])) == close(mean, 1e-8)
@@ -179,7 +190,7 @@ def test_a_survival_function_that_subtracts_gets_its_digits_back():
 
 
 def test_lifetimes_that_print_alike_are_not_taken_for_one():
-    parts = [stats.Uniform(a=0, b=1), stats.Uniform(a=5, b=6)]
+    parts = [built("Uniform(a=0, b=1)"), built("Uniform(a=5, b=6)")]
     lives = [stats.Mixture(parts, weights=[it, 1 - it]) for it in (0.31, 0.32)]
     with np.printoptions(precision=1):
         found = netrel.reliability(Network(CHAIN, p=lives), time=2)
@@ -201,6 +212,15 @@ def test_a_repairable_component_starts_up_and_settles():
     want = [0, 1e-18 / 9, 0.1 * -math.expm1(-10 / 9), 0.1]
     assert found.unreliability.tolist() == list(map(close, want))
     assert netrel.reliability(network).unreliability == close(0.1)
+
+
+@pytest.mark.parametrize("duration", [np.timedelta64(5, "h"), timedelta(hours=5), "pandas"])
+def test_a_duration_is_no_mean_time(duration):
+    if isinstance(duration, str):
+        duration = pytest.importorskip("pandas").Timedelta(hours=5)
+    for times in (duration, 1), (1, duration), (duration, duration):
+        with pytest.raises(InputError, match="numbers in one unit"):
+            Repairable(*times)
 
 
 def test_availability_at_the_extremes():

@@ -107,7 +107,7 @@ class _Mixture:
         return _from_smaller(p, q)
 
     def density(self, times: Floats) -> Floats:
-        return self.weights @ np.array([part.density(times) for part in self.parts])
+        return np.tensordot(self.weights, [part.density(times) for part in self.parts], 1)
 
 
 class _Sound:
@@ -176,7 +176,8 @@ class _Checked:
         """The law before it was shifted and scaled, its `loc` and its `scale`."""
         value = family = self._value
         _check_parameters(value)
-        shapes, loc, scale = (), 0.0, 1.0
+        shapes: tuple[Any, ...] = ()
+        loc, scale = 0.0, 1.0
         if is_a(value, "rv_frozen"):
             family, given = value.dist, parameters(value)
             loc, scale = _number(given.pop("loc")), _number(given.pop("scale", 1))
@@ -305,7 +306,7 @@ def _number(value: Any) -> float:
 
 def _whole_steps(times: Floats, loc: float) -> Floats:
     """The greatest whole k with k + loc <= time. In floats, 2.3 - 0.3 is below 2."""
-    steps = np.floor(times - loc)
+    steps: Floats = np.floor(times - loc)
     return steps + (steps + 1 + loc <= times) - (steps + loc > times)
 
 

@@ -48,7 +48,8 @@ def _clenshaw_curtis(intervals: int) -> tuple[Floats, Floats]:
     angles = np.pi * degrees / intervals
     integrals = np.zeros(intervals + 1)
     integrals[::2] = 1 / (1 - degrees[::2] ** 2)
-    return (1 - np.cos(angles)) / 2, np.linalg.solve(np.cos(np.outer(degrees, angles)), integrals)
+    weights = np.linalg.solve(np.cos(np.outer(degrees, angles)), integrals)
+    return (1 - np.cos(angles)) / 2, np.asarray(weights, np.float64)
 
 
 # The rule samples both ends, so no jump can hide beside one. Every other node is a coarser rule's.

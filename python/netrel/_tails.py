@@ -34,8 +34,12 @@ from netrel._quadrature import (
 # A formula is kept while it is this near the integral. Less would reject sound formulas for their
 # rounding, and more would cost digits.
 AGREEMENT = 1e-11
-# A formula that agrees with a chance this small cannot have subtracted.
-_BELOW_ROUNDING = 1e-20
+# The error of a noisy integral is itself known only to about this factor.
+_ERROR_MARGIN = 4
+# A formula is smooth if its fourth differences, over steps of about this share of the distance, are
+# below this share of it. Longer steps would see its curvature, and shorter ones hide in rounding.
+_SMOOTH_STEP = 2.0**-12
+_SMOOTH_RTOL = 1e-8
 # An age is rounded on its way through a formula, by about this many of its last places.
 _ROUNDINGS = 4
 # The logarithms of a mass that rounds to 0, and of the least density that has all its digits.
@@ -96,10 +100,9 @@ class Tail:
         rest, rest_error = self._power_law.at(np.zeros(1))
         self._edges, masses, errors = refined(log_density, edges, rest[0], is_discrete)
         self._masses, self._errors = beyond(masses) + rest, beyond(errors) + rest_error
-        self._noise = beyond(errors)
-        self._broken = first_broken(self._edges, masses, errors)
-        if self._broken is not None:
-            self._cut_at(self._broken)
+        broken = first_broken(self._edges, masses, errors)
+        if broken is not None:
+            self._cut_at(broken)
         self._heights = np.empty((len(masses), POINTS))
         self._is_sampled = np.zeros(len(masses), bool)
         self.mass, self.error = float(self._masses[0]), float(self._errors[0])
@@ -120,16 +123,28 @@ class Tail:
         chances[is_far], errors[is_far] = self._extrapolated(values[is_far])
         is_rough = ~(errors <= WORST_RTOL * chances + NEGLIGIBLE)
         is_rough[is_rough] = ~(errors[is_rough] <= self._rounding(values[is_rough]))
+        if self._formula and is_rough.any() and not self._is_discrete:
+            rough = np.flatnonzero(is_rough)
+            given = self._where_smooth(self._formula, values[rough])
+            agrees = abs(given - chances[rough]) <= _ERROR_MARGIN * errors[rough]
+            chances[rough[agrees]], is_rough[rough[agrees]] = given[agrees], False
         return chances, np.where(is_rough, errors, 0)
 
     def density(self, values: Floats) -> Floats:
-        """Beyond the last edge SciPy's density has broken down, and the power law stands in."""
+        """Beyond the last edge SciPy's density has broken down, and the power law stands in.
+
+        It is NaN where that is too rough.
+        """
         is_far = values > self._edges[-1]
         logs = np.empty(len(values))
         logs[~is_far] = self._log_density(values[~is_far])
         far, law = values[is_far], self._power_law
         depths = self._depth(far) - self._depth(self._edges[-1:])
         logs[is_far] = law.log_mass - law.slope * depths + np.log(law.slope / self._distance(far))
+        if math.isinf(self._end):
+            log_errors = law.slope_error * depths
+            is_rough = (log_errors > WORST_RTOL) & (logs[is_far] + log_errors > _LOG_NORMAL)
+            logs[np.flatnonzero(is_far)[is_rough]] = np.nan
         return np.exp(logs)
 
     def _distance(self, values: Floats) -> Floats:
@@ -188,8 +203,8 @@ class Tail:
 
         The power law that stands in is too rough to give a chance, but shows where it is 0.
         """
-        self._edges, self._masses, self._errors, self._noise = (
-            column[: edge + 1] for column in (self._edges, self._masses, self._errors, self._noise)
+        self._edges, self._masses, self._errors = (
+            column[: edge + 1] for column in (self._edges, self._masses, self._errors)
         )
         last, mass = self._edges[-1:], self._masses[-1]
         slope = float((np.exp(self._log_density(last)) * self._distance(last))[0] / mass)
@@ -218,9 +233,15 @@ class Tail:
             given, guessed = self._formula(values[places]), chances[places]
             agrees = (given > 0) & (abs(given - guessed) <= AGREEMENT * guessed + errors[places])
             chances[places[agrees]] = given[agrees]
-            if self._masses[-1] < _BELOW_ROUNDING and self._broken is None:
-                errors[places[agrees]] = 0
         return chances, errors
+
+    def _where_smooth(self, formula: Function, values: Floats) -> Floats:
+        """The formula, but NaN where it is flat or jumps, as it does once it has lost digits."""
+        # Steps that are powers of two leave the points evenly spaced in floats.
+        steps = 2 ** np.floor(np.log2(self._distance(values) * _SMOOTH_STEP))
+        given = formula(values[:, None] + steps[:, None] * np.arange(-3, 4))
+        is_smooth = abs(np.diff(given, 4)).max(axis=1) < _SMOOTH_RTOL * given[:, 3]
+        return np.where(is_smooth & (np.diff(given) < 0).all(axis=1), given[:, 3], np.nan)
 
     def _rounding(self, values: Floats) -> Floats:
         """How much the chance changes within the rounding of each value."""
@@ -239,11 +260,8 @@ class Tail:
             edges, masses, errors = self._edges[piece], self._masses[piece], self._errors[piece]
             rounding = self._rounding(edges)
             agrees = abs(self._formula(edges) - masses) <= AGREEMENT * masses + errors + rounding
-            # Outside the bulk, agreeing with a rough integral proves nothing. Where a subtraction
-            # would have shown already, only a noisy density, which may share its flaw with the
-            # formula, is a reason for doubt.
-            doubts = np.where(masses < _BELOW_ROUNDING, self._noise[piece], errors)
-            agrees &= (masses > BULK) | (doubts <= WORST_RTOL * masses + rounding)
+            # Outside the bulk, agreeing with a rough integral proves nothing.
+            agrees &= (masses > BULK) | (errors <= WORST_RTOL * masses + rounding)
             reach = float(edges[np.logical_and.accumulate(agrees)].max(initial=reach))
             if not agrees.all():
                 break
