@@ -18,7 +18,7 @@ SLOW = {"ksone", "kstwo", "levy_stable", "studentized_range", "irwinhall"}
 # These have no precise far tail, and `test_what_cannot_be_known_is_refused` covers them.
 REFUSED = {"jf_skew_t", "ncf", "vonmises"}
 # These densities jump, or nearly so, which the fixed rule of `integrals` does not resolve.
-JUMPS = {"dgamma", "pearson3"}
+JUMPS = {"dgamma", "pearson3", "tukeylambda"}
 EXTREMES = [0, 1e-300, 1e-100, 1e20, 1e100, 1e300, math.inf]
 
 
@@ -125,6 +125,7 @@ def normal_density(z):
         ("geninvgauss(-0.5, 1)", 300, stats.invgauss.sf(300, 1)),
         ("mielke(2, 1.5)", 1e200, 2 / 1.5 * 1e-300),
         ("skewcauchy(0.5)", 1e200, 2.25 / math.pi * 1e-200),
+        ("tukeylambda(-0.5)", 2 * (1e3 - (1 - 1e-6) ** -0.5), 1e-6),
         ("fisk(0.3)", 1e300, 1e-90),
         ("trapezoid(0.2, 0.8)", 1 - 1e-6, 3.125e-12),
         ("arcsine()", 1 - 2**-20, 2 / math.pi * math.asin(2**-10)),

@@ -177,6 +177,7 @@ def test_the_mttf_of_one_link_is_its_mean(life):
         lambda scale: stats.halfcauchy(scale=scale),
         lambda scale: stats.fisk(1, scale=scale),
         lambda scale: stats.levy(scale=scale),
+        lambda scale: stats.alpha(10, scale=scale),
     ],
 )
 def test_a_tail_too_heavy_for_a_mean(family, scale):

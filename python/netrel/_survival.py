@@ -119,9 +119,10 @@ def _falls_as_a_power(at_edges: Floats) -> bool:
 
 def _tail(at_edges: Floats, bulk: float) -> float:
     """What lies beyond the last edge, if the function goes on falling as a power of time."""
-    if at_edges[-1] <= 1e-17 * bulk:
-        return 0.0
     before, last = _slopes(at_edges).tolist()
+    # However small a tail is, it makes the mean infinite if t R(t) does not fall.
+    if at_edges[-1] <= 1e-17 * bulk and not (_falls_as_a_power(at_edges) and last <= 1e-9):
+        return 0.0
     if last <= 1e-9:
         return math.inf
     tail = float(at_edges[-1] / last)

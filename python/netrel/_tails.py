@@ -45,6 +45,8 @@ _ROUNDINGS = 4
 # The logarithms of a mass that rounds to 0, and of the least density that has all its digits.
 _LOG_ZERO = -760.0
 _LOG_NORMAL = -708.0
+# The logarithm of a mass per e-fold of distance that no distribution is taken to have.
+_LOG_TOO_MUCH = 20.0
 # Functions are read at this many edges at a time. More would save calls, but go further beyond the
 # point where they break down, and some are slow there.
 _EDGES_PER_CALL = 32
@@ -180,6 +182,11 @@ class Tail:
             logs = np.append(logs, self._log_density(edges[len(logs) :][:_EDGES_PER_CALL]))
             heights = np.where(logs < np.inf, logs, np.nan)
             heights += np.log(self._distance(edges[: len(logs)]))
+        if math.isinf(self._end) and (heights > _LOG_TOO_MUCH).any():
+            # A density that stops falling has broken down, at the latest where it was lowest.
+            before = heights[: (heights > _LOG_TOO_MUCH).argmax()]
+            lowest = 1 + int(np.append(np.where(before > _LOG_ZERO, before, np.inf), 0).argmin())
+            logs, heights = logs[:lowest], heights[:lowest]
         count = 1 + int(np.flatnonzero(heights > _LOG_ZERO).max(initial=0))
         if count < len(heights) and np.isfinite(heights[count]):
             return edges[: count + 1], _PowerLaw()
