@@ -186,6 +186,12 @@ def test_what_cannot_be_known_is_refused(life, age):
         netrel.reliability(single(built(life)), time=age)
 
 
+def test_a_formula_that_is_as_noisy_as_the_density_is_refused():
+    life = built("log(make_distribution(weibull_min)(c=2) + 1)")
+    with pytest.raises(LimitError):
+        netrel.reliability(single(life), time=1e-12)
+
+
 def test_a_tail_that_is_refused_need_not_stop_the_mean():
     life = built("jf_skew_t(8, 4, loc=100)")
     assert mttf(single(life)) == close(life.mean(), 1e-8)

@@ -31,7 +31,7 @@ _SOUND_FAMILIES = frozenset(
     {"expon", "gamma", "lognorm", "norm", "weibull_min", "binom", "geom", "poisson"}
     | {"Normal", "Binomial"}
 )
-# How many shapes keep their integrated tails between questions, at up to 100 kB each.
+# How many shapes keep their integrated tails between questions, at up to about 1 MB each.
 _CACHED_SHAPES = 256
 # An age below this share of a shift would lose over six of its digits to it.
 _NEAR_END = 1e-6

@@ -193,6 +193,7 @@ class Tail:
         # The density has underflowed or broken down, or the floats have run out. If it was falling
         # as a power it is taken to go on so, and otherwise to have ended by the next edge.
         if logs[count - 1] > _LOG_ZERO:
+            # A density that is about to underflow has too few digits for the fit.
             sound = 1 + int(np.flatnonzero(logs[:count] > _LOG_NORMAL).max(initial=0))
         else:
             sound = count
@@ -244,8 +245,10 @@ class Tail:
 
     def _where_smooth(self, formula: Function, values: Floats) -> Floats:
         """The formula, but NaN where it is flat or jumps, as it does once it has lost digits."""
-        # Steps that are powers of two leave the points evenly spaced in floats.
-        steps = 2 ** np.floor(np.log2(self._distance(values) * _SMOOTH_STEP))
+        # Whole numbers of last places leave the points evenly spaced in floats. Round numbers
+        # would keep in step with the rounding inside the formula, and hide it.
+        places = 2 * abs(np.spacing(values))
+        steps = places * np.round(self._distance(values) * _SMOOTH_STEP * _UNROUND / places)
         given = formula(values[:, None] + steps[:, None] * np.arange(-3, 4))
         is_smooth = abs(np.diff(given, 4)).max(axis=1) < _SMOOTH_RTOL * given[:, 3]
         return np.where(is_smooth & (np.diff(given) < 0).all(axis=1), given[:, 3], np.nan)
