@@ -8,6 +8,7 @@ import threading
 import time
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 
+import dask
 import distributed
 import numpy as np
 import pytest
@@ -120,8 +121,10 @@ def test_a_task_keeps_within_its_dask_workers_memory(client):
 @pytest.mark.filterwarnings("ignore::ResourceWarning")
 @pytest.mark.parametrize("mishap", ["cancel", "scheduler", "client"])
 def test_a_cluster_that_fails_midway_is_a_clear_error(mishap):
+    # Closing the cluster waits this long for a scheduler that is gone.
+    brief = dask.config.set({"distributed.comm.timeouts.connect": "3s"})
     cluster = local_cluster(n_workers=1, processes=False, protocol="tcp://")
-    with cluster, Client(cluster, timeout=1) as own:
+    with brief, cluster, Client(cluster) as own:
         happen = {
             "cancel": lambda: own.cancel([distributed.Future(key, own) for key in own.futures]),
             "scheduler": lambda: cluster.sync(cluster.scheduler.close),

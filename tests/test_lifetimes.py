@@ -198,6 +198,13 @@ def test_lifetimes_that_print_alike_are_not_taken_for_one():
     assert found.reliability == close(0.69 * 0.68)
 
 
+def test_a_hazard_whose_density_underflows_is_nan_and_not_zero():
+    found = curve(Network([(0, 1, stats.pareto(2))]), times=[0.5, 1e50, 1e120])
+    assert found.reliability[2] == close(1e-240, 1e-9)
+    assert found.hazard[:2].tolist() == [0, close(2e-50, 1e-9)]
+    assert np.isnan(found.hazard[2])
+
+
 def test_mttf_with_constant_components():
     life = stats.expon()
     assert mttf(Network(PAIR, p=[life, 1e-300])) == math.inf

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
-from numbers import Real
 from typing import Any
 
+from netrel._containers import is_real
 from netrel._errors import InputError
 from netrel._result import shown_range, shown_value
 from netrel._tally import Tally
@@ -56,7 +56,7 @@ class Estimate:
         return self._intervals(confidence)[1]
 
     def _intervals(self, confidence: float) -> tuple[tuple[float, float], tuple[float, float]]:
-        if not isinstance(confidence, Real) or not 0 < float(confidence) < 1:
+        if not is_real(confidence) or not 0 < float(confidence) < 1:
             raise InputError(
                 f"confidence must be between 0 and 1, such as 0.95, not {confidence!r}"
             )

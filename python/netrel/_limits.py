@@ -7,10 +7,10 @@ import sys
 import time
 from collections.abc import Callable
 from copy import copy
-from numbers import Integral
 from typing import Any, Self, TypeAlias
 
 from netrel import _core
+from netrel._containers import is_whole
 from netrel._errors import InputError, LimitError, NetrelError
 from netrel._options import non_negative
 from netrel._progress import Bar, Progress, observer_for
@@ -50,7 +50,7 @@ class Limits:
         if max_memory is not None:
             max_memory = int(min(non_negative(max_memory, "max_memory"), sys.maxsize))
         if threads is not None:
-            if isinstance(threads, bool) or not isinstance(threads, Integral) or threads < 1:
+            if not is_whole(threads) or threads < 1:
                 raise InputError(f"threads must be a whole number from 1 up, not {threads!r}")
             threads = min(int(threads), 1024)
         self._advice, self._timeout, self._is_outermost = advice, timeout, True

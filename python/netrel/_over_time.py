@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -29,6 +30,8 @@ if TYPE_CHECKING:
 
 # Times are taken in pieces of about this many probabilities, to bound the memory.
 _NUMBERS_PER_PIECE = 1 << 21
+# A hazard rate below this, divided by the age, may pass for zero.
+_NO_HAZARD = 1e-6
 
 
 @dataclass(frozen=True, slots=True, repr=False, eq=False)
@@ -39,7 +42,7 @@ class Curve(Tabular):
     reliability: Floats
     unreliability: Floats
     hazard: Floats
-    """-R'(t) / R(t). It is NaN where R is zero or a lifetime has no finite density."""
+    """-R'(t) / R(t). It is NaN where R is zero, or R' is too small for a float or not finite."""
     question: str
 
     def to_numpy(self) -> Floats:
@@ -127,7 +130,10 @@ def curve(
                 for positions, rate in chances.declines(ages[piece]):
                     decline[piece] += gradient[:, positions].sum(axis=1) * rate
     with np.errstate(all="ignore"):
-        hazard = np.where(works > 0, decline / works, np.nan)
+        # Where R is tiny and the age great, a slope that has underflowed may be all the hazard.
+        least = sys.float_info.min
+        is_lost = (decline < least) & (works * _NO_HAZARD < least * ages) & np.isfinite(ages)
+        hazard = np.where((works > 0) & ~is_lost, decline / works, np.nan)
     return Curve(ages, works, fails, hazard, model.question)
 
 

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from netrel._chances import Floats
+from netrel._containers import is_collection
 from netrel._executors import Courier, Workers, check_executor
 from netrel._limits import Clock
 from netrel._network import Network, as_network
@@ -18,7 +19,6 @@ from netrel._options import non_negative
 from netrel._per_node import middles, supplied, value_columns, worst_first
 from netrel._question import Question, numbered_pairs, wording
 from netrel._result import Result, bounded_result
-from netrel._rows import is_collection
 from netrel._table import Table, Tabular, data_frame, label_index
 
 if TYPE_CHECKING:

@@ -11,6 +11,7 @@ from netrel._components import Link, Node, describe
 from netrel._containers import (
     has_gap,
     has_values,
+    is_collection,
     is_frame,
     is_graph,
     is_hashable,
@@ -20,7 +21,6 @@ from netrel._containers import (
     python_values,
     view_name,
 )
-from netrel._containers import is_collection as is_collection
 from netrel._errors import InputError, warn
 from netrel._needs import Need
 from netrel._node_items import node_items

@@ -6,10 +6,10 @@ import sys
 import time
 from collections.abc import Iterator
 from itertools import chain
-from numbers import Integral
 from typing import TYPE_CHECKING
 
 from netrel import _core
+from netrel._containers import is_whole
 from netrel._errors import InputError
 from netrel._limits import Limits, out_of_memory
 from netrel._network import Network, as_network
@@ -80,7 +80,7 @@ def minimal_cuts(
 def checked_size(max_size: object) -> int | None:
     if max_size is None:
         return None
-    if isinstance(max_size, bool) or not isinstance(max_size, Integral) or max_size < 0:
+    if not is_whole(max_size) or max_size < 0:
         raise InputError(f"max_size must be a whole number from 0 up, not {max_size!r}")
     return min(int(max_size), sys.maxsize)
 

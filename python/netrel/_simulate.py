@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator
-from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from netrel._containers import is_whole
 from netrel._effort import draw_count, draw_until
 from netrel._errors import InputError, LimitError
 from netrel._estimate import Estimate
@@ -140,7 +140,7 @@ def checked_effort(samples: object, rtol: object) -> tuple[int | None, float]:
         return None, tolerance
     if isinstance(samples, float) and samples.is_integer():
         samples = int(samples)
-    if isinstance(samples, bool) or not isinstance(samples, Integral) or samples < 1:
+    if not is_whole(samples) or samples < 1:
         raise InputError(f"samples must be a whole number from 1 up, not {samples!r}")
     return int(samples), _DEFAULT_RTOL
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from netrel._containers import is_whole
 from netrel._errors import InputError
 from netrel._importance import MEASURES, Importance
 from netrel._model import Model
@@ -92,7 +92,7 @@ def importance(
     """
     check_type(table, Importance, "table", "importance")
     check_choice(measure, MEASURES, "measure")
-    if isinstance(top, bool) or not isinstance(top, Integral) or top < 1:
+    if not is_whole(top) or top < 1:
         raise InputError(f"top must be a whole number from 1 up, not {top!r}")
     values: Floats = getattr(table, measure)
     known = [it for it in table.ranking() if not np.isnan(values[it])]

@@ -91,6 +91,7 @@ pub enum Cause {
 }
 
 impl Signal {
+    /// The signals that it reads; an event reads none.
     pub fn inputs(&self) -> &[SignalId] {
         match &self.cause {
             Cause::Event(_) => &[],
@@ -98,7 +99,7 @@ impl Signal {
         }
     }
 
-    pub fn inputs_mut(&mut self) -> &mut [SignalId] {
+    pub(crate) fn inputs_mut(&mut self) -> &mut [SignalId] {
         match &mut self.cause {
             Cause::Event(_) => &mut [],
             Cause::Gate { inputs, .. } => inputs,
