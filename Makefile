@@ -24,12 +24,14 @@ test: build $(VENV)/test.installed
 	$(BIN)/pytest -q
 
 # Runs the Python tests on the oldest release of each dependency that pyproject.toml allows. The
-# manual's examples are left out, since they show how the newest releases print.
+# manual's examples are left out, since they show how the newest releases print. The oldest
+# Matplotlib and SymPy draw warnings from a newer pyparsing and mpmath.
 test-oldest: build
 	rm -rf $(OLDEST)
 	$(BIN)/python -m venv $(OLDEST)
 	$(BIN)/python .ci/lowest_versions.py > $(OLDEST)/requirements.txt
-	$(OLDEST)/bin/pip install --quiet --requirement $(OLDEST)/requirements.txt hypothesis pytest
+	$(OLDEST)/bin/pip install --quiet -r $(OLDEST)/requirements.txt hypothesis pytest \
+		'pyparsing<3.3' 'mpmath<1.4'
 	PYTHONPATH=$(CURDIR)/python $(OLDEST)/bin/pytest -q tests
 
 # Installs from a source archive into an empty environment, away from the checkout.

@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 
@@ -100,7 +101,10 @@ def test_the_library_loads_nothing_that_only_the_command_or_pictures_need():
 def started(line, folder, **streams):
     (folder / "coast.csv").write_text(output("example"))
     streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | streams
-    return subprocess.Popen([sys.executable, "-m", "netrel", *line.split()], cwd=folder, **streams)
+    # A shell's background job ignores Ctrl-C, and its children would inherit that.
+    heed_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    words = [sys.executable, "-m", "netrel", *line.split()]
+    return subprocess.Popen(words, cwd=folder, preexec_fn=heed_ctrl_c, **streams)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX pipes")

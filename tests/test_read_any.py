@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import samples
+from laws import skip_without_newer_kind
 from netrel import InputError, Network
 from netrel._io import limits, text
 from samples import read, workbook
@@ -27,6 +28,8 @@ FILES = {
 
 @pytest.mark.parametrize("name", FILES)
 def test_a_format_shows_however_the_file_was_saved(name):
+    if name == "model.json":
+        skip_without_newer_kind()
     content = FILES[name]
     network = read(content, name)
     assert read(gzip.compress(content.encode()), f"{name.upper()}.GZ") == network

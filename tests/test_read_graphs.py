@@ -78,7 +78,7 @@ def test_p_on_a_node_may_be_power():
 WRITERS = {
     "gml": lambda graph: "\n".join(nx.generate_gml(graph)),
     "graphml": lambda graph: "\n".join(nx.generate_graphml(graph)),
-    "json": lambda graph: json.dumps(nx.node_link_data(graph, edges="edges")),
+    "json": lambda graph: json.dumps(nx.node_link_data(graph)),
 }
 labels = st.text("ab#[]\"'&;<> é東", min_size=1, max_size=4).filter(lambda it: it == it.strip())
 

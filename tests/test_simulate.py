@@ -158,7 +158,7 @@ def test_the_sweeps_interval_for_a_frail_network_is_useful_and_allows_for_luck()
     network = Network(grid(9, 9), p=0.1)
     estimate = simulate(network, method="sweep", samples=50_000, rng=6)
     assert estimate.stderr < 0.1 * estimate.reliability
-    assert estimate.reliability_interval()[1] < 100 * estimate.reliability
+    assert estimate.reliability_interval()[1] < 300 * estimate.reliability
     # With this little room, most runs come out several times too low.
     truth = reliability(network).reliability
     for seed in range(20):

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import netrel
+from laws import built, skip_without_newer_kind
 from netrel import Fails, InputError, Link, Network, Node, Repairable, all_of, any_of, k_of
 from samples import STORED_JSON, read
 
@@ -30,7 +31,7 @@ def saved(tmp_path_factory):
 
 def whole_model():
     power, rack = any_of("mains", ("battery", 1)), ("rack", (1, None))
-    early = stats.truncate(stats.Normal(), 0)
+    early = built("truncate(Normal(), 0)")
     return Network(
         [
             Link("Köln", 7, 0.9999, name="west"),
@@ -64,7 +65,7 @@ def whole_model():
 
 
 def test_the_stored_version_1_file_opens():
-    network, expected = netrel.read(STORED_JSON), whole_model()
+    expected, network = whole_model(), netrel.read(STORED_JSON)
     assert network == expected
     assert list(map(type, network.nodes)) == list(map(type, expected.nodes))
     assert network.positions == expected.positions
@@ -186,13 +187,17 @@ class Homemade(stats.rv_continuous):
         return x
 
 
+def test_a_transformed_lifetime_that_json_cannot_rebuild_is_refused(tmp_path):
+    with pytest.raises(InputError, match="cannot be rebuilt"):
+        netrel.write(Network([(1, 2, built("Uniform(a=1, b=2) ** 2"))]), tmp_path / "net.json")
+
+
 @pytest.mark.parametrize(
     ("name", "network", "message"),
     [
         ("net.json", Network([("a", b"b")]), "the node b'b': JSON cannot hold this bytes"),
         ("net.json", Network([("a", "\ud800")]), "is not a character"),
         ("net.json", Network([(1, 2, Homemade(name="expon")())]), "cannot be rebuilt"),
-        ("net.json", Network([(1, 2, stats.Uniform(a=1, b=2) ** 2)]), "cannot be rebuilt"),
         ("net.graphml", Network([(1, 2)], events={"duct": 0.5}), "the event 'duct'"),
         ("net.graphml", Network([(1, 2, stats.expon())]), r"the probability expon\(\)"),
         ("net.graphml", Network([(1, (2, 3))]), r"the label \(2, 3\)"),
@@ -251,6 +256,7 @@ def test_a_file_keeps_its_mode_and_its_links(tmp_path):
     ],
 )
 def test_bad_json_names_its_fault(old, new, message):
+    skip_without_newer_kind()
     with pytest.raises(InputError, match=message):
         read(STORED_JSON.read_text(encoding="utf-8").replace(old, new))
 

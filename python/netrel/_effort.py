@@ -106,7 +106,9 @@ def _sweep_until(run: Run, rtol: float) -> None:
         try:
             _draw_anew(run, 2, room * room_factor(run, rtol), (0, 0))
         except LimitError:
-            # More room does not fit the memory, so more runs must do.
+            # More room does not fit the memory. More runs will do, unless it takes very many.
+            if growth > _FEW_MORE_RUNS:
+                raise
             most_room = room
 
 

@@ -61,7 +61,7 @@ def number_or_column(text: str) -> Fraction | Decimal | str:
 def probability(text: str) -> Fraction:
     value = number_in(text)
     if value is None or not 0 <= value <= 1:
-        raise ValueError(f"{text!r} is not a probability from 0 to 1")
+        raise click.BadParameter(f"{text!r} is not a probability from 0 to 1")
     return value
 
 
@@ -73,7 +73,7 @@ def named_probability(text: str) -> tuple[str | None, Fraction]:
 def size(text: str) -> int:
     match = re.fullmatch(r"(\d{1,30}(?:\.\d+)?) ?(?:([KMGT])I?)?B?", text.upper())
     if match is None:
-        raise ValueError(f"{text!r} is not a size such as 500M or 2G")
+        raise click.BadParameter(f"{text!r} is not a size such as 500M or 2G")
     return int(float(match[1]) * (1 << 10 * " KMGT".index(match[2] or " ")))
 
 
@@ -81,7 +81,7 @@ def count(text: str) -> int:
     """Also in the form 1e6."""
     value = number_in(text) if re.fullmatch(r"[\d.]+([eE]\+?\d\d?)?", text) else None
     if value is None or value.denominator != 1:
-        raise ValueError(f"{text!r} is not a whole number from 0 up")
+        raise click.BadParameter(f"{text!r} is not a whole number from 0 up")
     return int(value)
 
 

@@ -16,8 +16,8 @@ const UNCHECKED: usize = 64 << 10;
 const LEAST_DEFAULT: usize = 32 << 20;
 /// Room for small and fixed-size buffers, for the stack, and for the allocator's own growth.
 const FIXED_STORAGE: usize = 4 << 20;
-/// The most that the engines keep unclaimed for each link, node and signal of a network. It was
-/// found by lowering the limit on networks of some 400,000 such elements until a call aborted.
+/// A generous estimate of what the engines keep unclaimed for each link, node and signal of a
+/// network. Too little lets a call abort under a resource limit; too much refuses one that fits.
 const STORAGE_PER_ELEMENT: usize = 640;
 
 impl Budget<'_> {
