@@ -49,6 +49,8 @@ from netrel._old_pickles import support_old_pickles as _support_old_pickles
 from netrel._probability.lifetimes import Repairable
 from netrel._probability.values import Fails
 from netrel._results.result import Result
+from netrel._runtime.config import config
+from netrel._runtime.config import simd_level as _simd_level
 from netrel._sampling.estimate import Estimate
 from netrel._sampling.simulate import simulate
 
@@ -81,6 +83,7 @@ __all__ = [
     "any_of",
     "availability",
     "compile",
+    "config",
     "curve",
     "example",
     "formula",
@@ -105,3 +108,5 @@ __all__ = [
 ]
 
 _support_old_pickles(globals())
+# A misspelt NETREL_SIMD is reported now, so that it cannot go unnoticed.
+_simd_level()

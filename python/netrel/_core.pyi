@@ -15,11 +15,13 @@ __all__ = [
     "Model",
     "Sampler",
     "__version__",
+    "default_threads",
     "formulas",
     "importance",
     "memory_limit",
     "per_node",
     "reduce",
+    "simd_level",
     "solve",
 ]
 
@@ -95,6 +97,8 @@ class Sampler:
     def chunk_size(self) -> int | None: ...
     def run(self, first: int, sizes: Sequence[int], limits: CoreLimits) -> Floats: ...
 
+def default_threads() -> int: ...
+def simd_level() -> str: ...
 def formulas(
     graph: Graph, questions: Sequence[_Question], method: str, limits: CoreLimits
 ) -> list[Formula]: ...

@@ -3,6 +3,7 @@
 //! Labels, checks and the wording of errors belong to the Python package. Its stub file,
 //! `_core.pyi`, describes this module.
 
+mod config;
 mod formula;
 mod graph;
 mod importance;
@@ -28,6 +29,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<sets::Listing>()?;
     module.add_class::<formula::Formula>()?;
     module.add_class::<sample::Sampler>()?;
+    module.add_function(wrap_pyfunction!(config::default_threads, module)?)?;
+    module.add_function(wrap_pyfunction!(config::simd_level, module)?)?;
     module.add_function(wrap_pyfunction!(formula::formulas, module)?)?;
     module.add_function(wrap_pyfunction!(limits::memory_limit, module)?)?;
     module.add_function(wrap_pyfunction!(importance::importance, module)?)?;

@@ -65,3 +65,4 @@ pub use reduce::{Reduction, Rewrite, Rule, explain_reduction};
 pub use sample::{Chunk, Sampler, Sampling, Selection, UnsupportedMethod};
 pub use sets::{Listing, Sets};
 pub use sweep::KernelKind;
+pub use util::{SimdLevel, UnknownSimdLevel};

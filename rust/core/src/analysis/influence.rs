@@ -5,13 +5,11 @@
 //! Nothing is used twice, so this is a tree. An [`Influence`] is found for each branch of it on its
 //! own, and the chain rule carries it from the root to the inputs.
 
-use multiversion::multiversion;
-
 use super::symbolic::{ReducedTape, TermValues};
 use crate::algebra::{Algebra, LaneProbability, Lanes, Lanewise, Probability, Symbol, Term};
 use crate::budget::{Budget, Limit};
 use crate::diagram::{Diagram, Expectation, FIRST_NODE, FoldScratch, FoldedLevel, Masses, Outcome};
-use crate::util::IdVec;
+use crate::util::{IdVec, with_simd};
 
 /// What something means for a whole that depends on it, in each of `L` lanes. The whole's
 /// unreliability is `fails_if_up + q × birnbaum`, where q is that thing's own.
@@ -92,27 +90,28 @@ impl<const L: usize> BlockInfluence<L> {
 
 /// The influence of a level's variable. The `masses` of that level do not depend on the variable,
 /// and neither do the values of the next. So holding it up only sends every node to its "up" child.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 fn influence_at_level<const L: usize>(
     masses: &[Lanes<L>],
     folded: &FoldedLevel<[Lanes<L>; 2]>,
 ) -> Influence<L> {
-    let child = |index: usize| {
-        let [p, q] = folded.next_values[index];
-        LaneProbability { p, q }
-    };
-    let Influence { mut birnbaum, mut fails_if_up } = Influence::<L>::default();
-    for (&mass, &[down, up]) in masses[FIRST_NODE..].iter().zip(&folded.level.children) {
-        let (down, up) = (child(down.index()), child(up.index()));
-        let gain = Lanes(std::array::from_fn(|lane| up.lane(lane).gain_over(down.lane(lane))));
-        birnbaum = birnbaum + mass * gain;
-        fails_if_up = fails_if_up + mass * up.q;
-    }
-    for (outcome, &mass) in masses[..FIRST_NODE].iter().enumerate() {
-        fails_if_up = fails_if_up + mass * child(outcome).q;
-    }
-    // Rounding can leave a component that never matters just below zero.
-    Influence { birnbaum: Lanes(birnbaum.0.map(|lane| lane.max(0.0))), fails_if_up }
+    with_simd!(|_| {
+        let child = |index: usize| {
+            let [p, q] = folded.next_values[index];
+            LaneProbability { p, q }
+        };
+        let Influence { mut birnbaum, mut fails_if_up } = Influence::<L>::default();
+        for (&mass, &[down, up]) in masses[FIRST_NODE..].iter().zip(&folded.level.children) {
+            let (down, up) = (child(down.index()), child(up.index()));
+            let gain = Lanes(std::array::from_fn(|lane| up.lane(lane).gain_over(down.lane(lane))));
+            birnbaum = birnbaum + mass * gain;
+            fails_if_up = fails_if_up + mass * up.q;
+        }
+        for (outcome, &mass) in masses[..FIRST_NODE].iter().enumerate() {
+            fails_if_up = fails_if_up + mass * child(outcome).q;
+        }
+        // Rounding can leave a component that never matters just below zero.
+        Influence { birnbaum: Lanes(birnbaum.0.map(|lane| lane.max(0.0))), fails_if_up }
+    })
 }
 
 /// The influence of each term on the network. It can serve one evaluation after another.

@@ -1,12 +1,10 @@
 //! A problem that is reduced once, for any probabilities.
 
-use multiversion::multiversion;
-
 use crate::algebra::{LaneProbability, Lanewise, Symbol, Tape, Terms};
 use crate::budget::{Budget, Limit};
 use crate::problem::Problem;
 use crate::reduce::{Reduced, reduce};
-use crate::util::IdVec;
+use crate::util::{IdVec, with_simd};
 
 /// The value of every term, in each of `L` lanes.
 pub type TermValues<const L: usize> = IdVec<Symbol, LaneProbability<L>>;
@@ -47,7 +45,8 @@ impl ReducedTape {
     }
 }
 
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 fn evaluate<const L: usize>(terms: &Terms, values: &mut TermValues<L>) {
-    terms.evaluate_from_inputs(&mut Lanewise, values);
+    with_simd!(|_| {
+        terms.evaluate_from_inputs(&mut Lanewise, values);
+    })
 }

@@ -20,7 +20,7 @@ const THREAD_SPACE_DIVISOR: usize = 2;
 
 impl Budget<'_> {
     /// How many threads may work at once.
-    pub(crate) fn threads(&self) -> usize {
+    pub fn threads(&self) -> usize {
         // Asking the system means reading files, so it is asked only once.
         static CORES: OnceLock<usize> = OnceLock::new();
         let cores =

@@ -1,9 +1,8 @@
 //! The pass from the last level of a diagram to the first.
 
-use multiversion::multiversion;
-
 use super::{Diagram, FIRST_NODE, Level, Outcome};
 use crate::budget::{Budget, Limit};
+use crate::util::with_simd;
 
 /// How to give every node of a diagram a value.
 ///
@@ -101,7 +100,6 @@ impl<Note> Diagram<Note> {
     }
 }
 
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 fn fold_level<Note, F: Fold<Note>>(
     fold: &F,
     variable: &F::Variable,
@@ -109,15 +107,17 @@ fn fold_level<Note, F: Fold<Note>>(
     next_values: &[F::Value],
     rows: &mut [F::Value],
 ) {
-    // A copy of the variable can stay in registers.
-    let (variable, row_len) = (*variable, fold.row_len());
-    let nodes = level.children.iter().zip(&level.notes);
-    for (row, (&[down, up], note)) in rows.chunks_exact_mut(row_len).zip(nodes) {
-        let down = &next_values[down.index() * row_len..(down.index() + 1) * row_len];
-        let up = &next_values[up.index() * row_len..(up.index() + 1) * row_len];
-        for (value, (down, up)) in row.iter_mut().zip(down.iter().zip(up)) {
-            *value = fold.node(&variable, down, up);
+    with_simd!(|_| {
+        // A copy of the variable can stay in registers.
+        let (variable, row_len) = (*variable, fold.row_len());
+        let nodes = level.children.iter().zip(&level.notes);
+        for (row, (&[down, up], note)) in rows.chunks_exact_mut(row_len).zip(nodes) {
+            let down = &next_values[down.index() * row_len..(down.index() + 1) * row_len];
+            let up = &next_values[up.index() * row_len..(up.index() + 1) * row_len];
+            for (value, (down, up)) in row.iter_mut().zip(down.iter().zip(up)) {
+                *value = fold.node(&variable, down, up);
+            }
+            fold.amend(&variable, note, [down, up], row);
         }
-        fold.amend(&variable, note, [down, up], row);
-    }
+    })
 }

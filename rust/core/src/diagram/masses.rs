@@ -2,11 +2,10 @@
 
 use std::ops::Add;
 
-use multiversion::multiversion;
-
 use super::{Diagram, FIRST_NODE, Position};
 use crate::algebra::{LaneProbability, Lanes, Probability};
 use crate::budget::{Budget, Limit};
+use crate::util::with_simd;
 
 /// A component's chances, by which a node's mass is shared between its children.
 pub trait Branching: Copy {
@@ -81,19 +80,20 @@ impl<Mass: Copy + Default> Masses<Mass> {
     }
 }
 
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 fn spread_level<B: Branching>(
     chance: &B,
     children: &[[Position; 2]],
     masses: &[B::Mass],
     next_masses: &mut [B::Mass],
 ) {
-    let chance = *chance;
-    next_masses[..FIRST_NODE].copy_from_slice(&masses[..FIRST_NODE]);
-    next_masses[FIRST_NODE..].fill(B::Mass::default());
-    for (&mass, &[down, up]) in masses[FIRST_NODE..].iter().zip(children) {
-        let [down_share, up_share] = chance.shares(mass);
-        next_masses[down.index()] = next_masses[down.index()] + down_share;
-        next_masses[up.index()] = next_masses[up.index()] + up_share;
-    }
+    with_simd!(|_| {
+        let chance = *chance;
+        next_masses[..FIRST_NODE].copy_from_slice(&masses[..FIRST_NODE]);
+        next_masses[FIRST_NODE..].fill(B::Mass::default());
+        for (&mass, &[down, up]) in masses[FIRST_NODE..].iter().zip(children) {
+            let [down_share, up_share] = chance.shares(mass);
+            next_masses[down.index()] = next_masses[down.index()] + down_share;
+            next_masses[up.index()] = next_masses[up.index()] + up_share;
+        }
+    })
 }

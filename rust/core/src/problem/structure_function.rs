@@ -3,11 +3,9 @@
 //! It is evaluated for many states of the components at once. Every value here is a [`Bits`] with
 //! one bit for each state, so one search through the network serves them all.
 
-use multiversion::multiversion;
-
 use super::{ConditionId, ConditionKind, NodeId, Problem};
 use crate::budget::{Budget, Limit};
-use crate::util::{Bits, IdVec, filled};
+use crate::util::{Bits, IdVec, filled, with_simd};
 
 /// What the inner loop needs of a link, in few bytes so that many fit in the cache.
 #[derive(Clone, Copy)]
@@ -153,36 +151,36 @@ impl<'a, const N: usize> StructureFunction<'a, N> {
 
 /// Goes over the links once, and carries `reached` across each where it works. Returns the states
 /// in which a new node was reached.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 fn cross_links<const N: usize>(
     compact_links: &[CompactLink],
     links: &[Bits<N>],
     reached: &mut [Bits<N>],
     is_backward: bool,
 ) -> Bits<N> {
-    let mut gained = Bits::EMPTY;
-    for index in 0..compact_links.len() {
-        let index = if is_backward { compact_links.len() - 1 - index } else { index };
-        let CompactLink { ends: [u, v], one_way } = compact_links[index];
-        let (tail, head) = (reached[u as usize], reached[v as usize]);
-        // A link reaches something new where just one end is reached. If it is one-way, that end
-        // must be its tail.
-        let new = (tail ^ head) & links[index] & (tail | Bits::all(!one_way));
-        reached[u as usize] = tail | new;
-        reached[v as usize] = head | new;
-        gained |= new;
-    }
-    gained
+    with_simd!(|_| {
+        let mut gained = Bits::EMPTY;
+        for index in 0..compact_links.len() {
+            let index = if is_backward { compact_links.len() - 1 - index } else { index };
+            let CompactLink { ends: [u, v], one_way } = compact_links[index];
+            let (tail, head) = (reached[u as usize], reached[v as usize]);
+            // A link reaches something new where just one end is reached. If it is one-way, that end
+            // must be its tail.
+            let new = (tail ^ head) & links[index] & (tail | Bits::all(!one_way));
+            reached[u as usize] = tail | new;
+            reached[v as usize] = head | new;
+            gained |= new;
+        }
+        gained
+    })
 }
 
 /// The states in which at least `wanted` of the `terminals` are reached.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 fn enough_terminals<const N: usize>(
     wanted: usize,
     terminals: &[NodeId],
     reached: &[Bits<N>],
 ) -> Bits<N> {
-    enough(wanted, terminals.iter().map(|&terminal| reached[terminal.0]))
+    with_simd!(|_| enough(wanted, terminals.iter().map(|&terminal| reached[terminal.0])))
 }
 
 /// The states in which `at_least` of `inputs` are set.

@@ -9,10 +9,9 @@
 //! and needs no matrix. The coefficients come from a *pilot* of separate trials, so the estimate
 //! stays unbiased.
 
-use multiversion::multiversion;
-
 use super::random::{BATCH_TRIALS, BATCH_WORDS, TrialBits};
 use crate::algebra::Probability;
+use crate::util::with_simd;
 
 /// A partial F statistic above this is significant at the level 0.2, with as many trials as a pilot
 /// has. A higher limit would let in fewer controls that are only noise, and miss more weak ones.
@@ -126,18 +125,19 @@ impl Controls {
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vpopcntdq", "x86_64+avx2+popcnt"))]
 fn excess(controls: &[Control], up: &[Vec<TrialBits>], counted: TrialBits) -> [f64; BATCH_WORDS] {
-    let trials = counted.0.map(|word| f64::from(word.count_ones()));
-    let mut sums = [0.0; BATCH_WORDS];
-    for side in up {
-        for &Control { index, q, coefficient } in controls {
-            let down = counted - side[index];
-            for word in 0..BATCH_WORDS {
-                sums[word] +=
-                    coefficient * (f64::from(down.0[word].count_ones()) - q * trials[word]);
+    with_simd!(|_| {
+        let trials = counted.0.map(|word| f64::from(word.count_ones()));
+        let mut sums = [0.0; BATCH_WORDS];
+        for side in up {
+            for &Control { index, q, coefficient } in controls {
+                let down = counted - side[index];
+                for word in 0..BATCH_WORDS {
+                    sums[word] +=
+                        coefficient * (f64::from(down.0[word].count_ones()) - q * trials[word]);
+                }
             }
         }
-    }
-    sums
+        sums
+    })
 }

@@ -5,10 +5,9 @@
 
 use std::ops::Range;
 
-use multiversion::multiversion;
-
 use crate::algebra::Probability;
 use crate::budget::{Budget, Limit};
+use crate::util::with_simd;
 
 /// The closed form is trusted while its first term is at most this many times its sum, which costs
 /// three digits. A lower limit would send more cases to the slow method.
@@ -122,12 +121,13 @@ fn uniformised(rates: &[f64], budget: &mut Budget) -> Result<(Probability, usize
 }
 
 /// One tick: each stage keeps the mass that stays, and gains what arrives from the stage before.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 fn step(now: &[f64], stays: &[f64], arrives: &[f64], next: &mut [f64]) {
-    let stages = now[1..].iter().zip(stays).zip(now.iter().zip(arrives));
-    for (mass, ((own, stays), (before, arrives))) in next.iter_mut().zip(stages) {
-        *mass = own * stays + before * arrives;
-    }
+    with_simd!(|_| {
+        let stages = now[1..].iter().zip(stays).zip(now.iter().zip(arrives));
+        for (mass, ((own, stays), (before, arrives))) in next.iter_mut().zip(stages) {
+            *mass = own * stays + before * arrives;
+        }
+    })
 }
 
 #[cfg(test)]

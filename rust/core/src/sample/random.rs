@@ -8,12 +8,11 @@
 //! Trials are drawn in *batches*, with one bit for each trial. One random word then gives a digit
 //! to 64 trials at once, and each digit settles half of those that are still tied.
 
-use multiversion::multiversion;
 use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 
 use crate::algebra::Probability;
-use crate::util::Bits;
+use crate::util::{Bits, with_simd};
 
 /// The words of a batch of trials. Eight fill the widest vector registers.
 pub const BATCH_WORDS: usize = 8;
@@ -109,40 +108,41 @@ impl WideStream {
 /// Draws a batch of trials for each `uncertain` component, into its entry of `up`. With two
 /// `SIDES`, the second has the antithetic trials. Those have 1 − u for each uniform number u, which
 /// is u with every digit flipped.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 pub fn draw<const SIDES: usize>(
     stream: &mut WideStream,
     uncertain: &[(usize, BinaryChance)],
     up: &mut [Vec<TrialBits>; SIDES],
 ) {
-    let mut random = *stream;
-    for &(component, BinaryChance { mut zeros, mut digits, is_mostly_up }) in uncertain {
-        // The trials whose number is known to be below the smaller chance, and those still
-        // undecided.
-        let (mut rare, mut tied) = ([TrialBits::EMPTY; SIDES], [TrialBits::FULL; SIDES]);
-        let mut count = FIRST_DIGITS;
-        // Once the chance has no digit 1 left, a trial that is still tied cannot be below it.
-        while digits != 0 {
-            for _ in 0..count {
-                let digit = TrialBits::all(zeros == 0 && digits >> 63 == 1);
-                (zeros, digits) = (zeros.saturating_sub(1), digits << u32::from(zeros == 0));
-                let word = random.next();
-                for side in 0..SIDES {
-                    let differs = word ^ TrialBits::all(side == 1) ^ digit;
-                    rare[side] |= tied[side] & differs & digit;
-                    tied[side] = tied[side] - differs;
+    with_simd!(|_| {
+        let mut random = *stream;
+        for &(component, BinaryChance { mut zeros, mut digits, is_mostly_up }) in uncertain {
+            // The trials whose number is known to be below the smaller chance, and those still
+            // undecided.
+            let (mut rare, mut tied) = ([TrialBits::EMPTY; SIDES], [TrialBits::FULL; SIDES]);
+            let mut count = FIRST_DIGITS;
+            // Once the chance has no digit 1 left, a trial that is still tied cannot be below it.
+            while digits != 0 {
+                for _ in 0..count {
+                    let digit = TrialBits::all(zeros == 0 && digits >> 63 == 1);
+                    (zeros, digits) = (zeros.saturating_sub(1), digits << u32::from(zeros == 0));
+                    let word = random.next();
+                    for side in 0..SIDES {
+                        let differs = word ^ TrialBits::all(side == 1) ^ digit;
+                        rare[side] |= tied[side] & differs & digit;
+                        tied[side] = tied[side] - differs;
+                    }
                 }
+                if (tied[0] | tied[SIDES - 1]).is_empty() {
+                    break;
+                }
+                count = FURTHER_DIGITS;
             }
-            if (tied[0] | tied[SIDES - 1]).is_empty() {
-                break;
+            for side in 0..SIDES {
+                up[side][component] = rare[side] ^ TrialBits::all(is_mostly_up);
             }
-            count = FURTHER_DIGITS;
         }
-        for side in 0..SIDES {
-            up[side][component] = rare[side] ^ TrialBits::all(is_mostly_up);
-        }
-    }
-    *stream = random;
+        *stream = random;
+    })
 }
 
 #[cfg(test)]

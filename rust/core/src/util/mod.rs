@@ -4,6 +4,7 @@ mod adjacency;
 mod bits;
 mod dominators;
 mod id;
+mod simd;
 mod sum;
 
 pub use adjacency::{Adjacency, Neighbour};
@@ -11,4 +12,6 @@ pub use bits::Bits;
 pub use dominators::Dominators;
 pub(crate) use id::id_type;
 pub use id::{Id, IdVec, filled, ids};
+pub(crate) use simd::with_simd;
+pub use simd::{SimdLevel, UnknownSimdLevel};
 pub use sum::Sum;

@@ -8,10 +8,9 @@
 
 use std::hint::{black_box, select_unpredictable};
 
-use multiversion::multiversion;
-
 use super::{Table, hash, shard_of};
 use crate::budget::{Budget, Limit};
+use crate::util::with_simd;
 
 /// The most states that are inserted together. A longer batch overlaps more cache misses, but it
 /// has to stay in the first-level cache itself.
@@ -179,52 +178,54 @@ impl<const N: usize> FixedKeyTable<N> {
 
 /// Adds the mass of each `waiting` state to the bucket with its key, or else takes a free bucket.
 /// There must be at most [`BATCH_LEN`] states, and room for all of them.
-#[multiversion(targets("x86_64+avx512f+avx512vl+bmi2", "x86_64+avx2+bmi2"))]
-fn insert<const N: usize>(table: &mut FixedKeyTable<N>, mut waiting: &mut [State<N>]) {
-    let (shift, mask) = (u64::BITS - table.bits, (1 << table.bits) - 1);
-    let buckets = &mut table.buckets[..];
-    for (state, probe) in waiting.iter().zip(&mut table.probes) {
-        *probe = (hash(&state.key) >> shift) as usize;
-        prefetch(&buckets[*probe]);
-    }
-    // The stride grows by one in each round. The offsets are then the triangular numbers, which
-    // reach every bucket of a table whose size is a power of two.
-    let mut stride = 0;
-    while !waiting.is_empty() {
-        let probes = &mut table.probes[..waiting.len()];
-        let refused = &mut table.refused[..waiting.len()];
-        let mut added = 0;
-        for ((state, &probe), refused) in waiting.iter().zip(&*probes).zip(&mut *refused) {
-            let mut bucket = buckets[probe];
-            // `free` is all ones if the bucket is free, and otherwise zero: of all masses, only
-            // zero turns negative when 1 is taken from its bits. The compiler would make a branch
-            // of a comparison. For a key of several words it does so even here, unless `black_box`
-            // hides where the value came from.
-            let free = (bucket.mass.wrapping_sub(1).cast_signed() >> 63).cast_unsigned();
-            let free = if N > 1 { black_box(free) } else { free };
-            // A free bucket takes the state's key, and from there on is like one that had it.
-            let mut difference = 0;
-            for (word, &own) in bucket.key.iter_mut().zip(&state.key) {
-                *word |= own & free;
-                difference |= *word ^ own;
+fn insert<const N: usize>(table: &mut FixedKeyTable<N>, waiting: &mut [State<N>]) {
+    with_simd!(|_| {
+        let mut waiting = &mut *waiting;
+        let (shift, mask) = (u64::BITS - table.bits, (1 << table.bits) - 1);
+        let buckets = &mut table.buckets[..];
+        for (state, probe) in waiting.iter().zip(&mut table.probes) {
+            *probe = (hash(&state.key) >> shift) as usize;
+            prefetch(&buckets[*probe]);
+        }
+        // The stride grows by one in each round. The offsets are then the triangular numbers, which
+        // reach every bucket of a table whose size is a power of two.
+        let mut stride = 0;
+        while !waiting.is_empty() {
+            let probes = &mut table.probes[..waiting.len()];
+            let refused = &mut table.refused[..waiting.len()];
+            let mut added = 0;
+            for ((state, &probe), refused) in waiting.iter().zip(&*probes).zip(&mut *refused) {
+                let mut bucket = buckets[probe];
+                // `free` is all ones if the bucket is free, and otherwise zero: of all masses, only
+                // zero turns negative when 1 is taken from its bits. The compiler would make a branch
+                // of a comparison. For a key of several words it does so even here, unless `black_box`
+                // hides where the value came from.
+                let free = (bucket.mass.wrapping_sub(1).cast_signed() >> 63).cast_unsigned();
+                let free = if N > 1 { black_box(free) } else { free };
+                // A free bucket takes the state's key, and from there on is like one that had it.
+                let mut difference = 0;
+                for (word, &own) in bucket.key.iter_mut().zip(&state.key) {
+                    *word |= own & free;
+                    difference |= *word ^ own;
+                }
+                *refused = difference != 0;
+                let sum = bucket.mass() + state.mass();
+                bucket.mass = select_unpredictable(*refused, bucket.mass, sum.to_bits());
+                buckets[probe] = bucket;
+                added += free as usize & 1;
             }
-            *refused = difference != 0;
-            let sum = bucket.mass() + state.mass();
-            bucket.mass = select_unpredictable(*refused, bucket.mass, sum.to_bits());
-            buckets[probe] = bucket;
-            added += free as usize & 1;
+            table.len += added;
+            stride += 1;
+            // The states that were refused move to the front, each with the next bucket to try.
+            let mut count = 0;
+            for (index, &refused) in refused.iter().enumerate() {
+                (waiting[count], probes[count]) = (waiting[index], (probes[index] + stride) & mask);
+                count += usize::from(refused);
+            }
+            waiting = &mut waiting[..count];
+            probes[..count].iter().for_each(|&probe| prefetch(&buckets[probe]));
         }
-        table.len += added;
-        stride += 1;
-        // The states that were refused move to the front, each with the next bucket to try.
-        let mut count = 0;
-        for (index, &refused) in refused.iter().enumerate() {
-            (waiting[count], probes[count]) = (waiting[index], (probes[index] + stride) & mask);
-            count += usize::from(refused);
-        }
-        waiting = &mut waiting[..count];
-        probes[..count].iter().for_each(|&probe| prefetch(&buckets[probe]));
-    }
+    })
 }
 
 /// Asks the processor to load `_value` into its cache. This makes sweeps whose table outgrows the

@@ -6,11 +6,9 @@
 //! merely gets the mass zero. Each position also keeps its own sums of settled mass, so the results
 //! are the same at any vector width.
 
-use multiversion::multiversion;
-
 use super::step::{Child, PartitionStep};
 use crate::sweep::tables::fixed::{self, State};
-use crate::util::Sum;
+use crate::util::{Sum, with_simd};
 
 /// How many states a batch starts from.
 pub const PARENTS: usize = MAX_CHILDREN >> STEPS;
@@ -89,41 +87,42 @@ impl<const N: usize> Batch<N> {
 }
 
 /// Fills the batch with all descendants of `parents`, and returns how many there are.
-#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw+bmi2", "x86_64+avx2+bmi2"))]
 fn branch<const N: usize, const BITS: u32, const EVENTS: bool>(
     batch: &mut Batch<N>,
     parents: &[State<N>],
     steps: &[PartitionStep<N, BITS, EVENTS>],
 ) -> usize {
-    let mut len = parents.len().min(PARENTS);
-    for (index, parent) in parents[..len].iter().enumerate() {
-        for word in 0..N {
-            batch.keys[word][index] = parent.key[word];
-        }
-        batch.masses[index] = parent.mass();
-    }
-    for &step in steps {
-        assert!(len <= MAX_CHILDREN / 2);
-        let Batch { keys, masses, lanes: [works, fails], .. } = batch;
-        for i in 0..len {
-            let mass = masses[i];
-            let [down, up] = step.children(std::array::from_fn(|word| keys[word][i]));
-            let [down_mass, up_mass] = step.chance.split(mass);
-            let open = |child: Child<N>| !(child.works | child.fails);
-            let difference = (0..N).fold(0, |bits, word| bits | down.key[word] ^ up.key[word]);
-            // Where the component makes no difference, the "down" child takes the whole mass.
-            let same = open(down) & open(up) & (difference == 0);
-            works[i] += only_if(up.works, up_mass);
-            fails[i] += only_if(down.fails, down_mass) + only_if(up.fails, up_mass);
-            for (word, keys) in keys.iter_mut().enumerate() {
-                (keys[i], keys[len + i]) = (down.key[word], up.key[word]);
+    with_simd!(|_| {
+        let mut len = parents.len().min(PARENTS);
+        for (index, parent) in parents[..len].iter().enumerate() {
+            for word in 0..N {
+                batch.keys[word][index] = parent.key[word];
             }
-            masses[i] = only_if(open(down), if same { mass } else { down_mass });
-            masses[len + i] = only_if(open(up) & !same, up_mass);
+            batch.masses[index] = parent.mass();
         }
-        len *= 2;
-    }
-    len
+        for &step in steps {
+            assert!(len <= MAX_CHILDREN / 2);
+            let Batch { keys, masses, lanes: [works, fails], .. } = batch;
+            for i in 0..len {
+                let mass = masses[i];
+                let [down, up] = step.children(std::array::from_fn(|word| keys[word][i]));
+                let [down_mass, up_mass] = step.chance.split(mass);
+                let open = |child: Child<N>| !(child.works | child.fails);
+                let difference = (0..N).fold(0, |bits, word| bits | down.key[word] ^ up.key[word]);
+                // Where the component makes no difference, the "down" child takes the whole mass.
+                let same = open(down) & open(up) & (difference == 0);
+                works[i] += only_if(up.works, up_mass);
+                fails[i] += only_if(down.fails, down_mass) + only_if(up.fails, up_mass);
+                for (word, keys) in keys.iter_mut().enumerate() {
+                    (keys[i], keys[len + i]) = (down.key[word], up.key[word]);
+                }
+                masses[i] = only_if(open(down), if same { mass } else { down_mass });
+                masses[len + i] = only_if(open(up) & !same, up_mass);
+            }
+            len *= 2;
+        }
+        len
+    })
 }
 
 /// Returns `mass` or zero. It masks the bits, since a choice between floats may become a branch.
