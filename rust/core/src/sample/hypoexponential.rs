@@ -5,6 +5,8 @@
 
 use std::ops::Range;
 
+use fearless_simd::{Simd, SimdBase};
+
 use crate::algebra::Probability;
 use crate::budget::{Budget, Limit};
 use crate::util::with_simd;
@@ -107,7 +109,8 @@ fn uniformised(rates: &[f64], budget: &mut Budget) -> Result<(Probability, usize
             break;
         }
         high = (high + usize::from(now[high - 1] > NEGLIGIBLE)).min(now.len());
-        step(&now[low - 1..high], &stays[low - 1..], &arrives[low - 1..], &mut next[low..high]);
+        let (stays, arrives) = (&stays[low - 1..], &arrives[low - 1..]);
+        with_simd!(|simd| step(simd, &now[low - 1..high], stays, arrives, &mut next[low..high]));
         std::mem::swap(&mut now, &mut next);
         while low + 1 < high && now[low] < NEGLIGIBLE {
             (now[low], next[low]) = (0.0, 0.0);
@@ -121,13 +124,22 @@ fn uniformised(rates: &[f64], budget: &mut Budget) -> Result<(Probability, usize
 }
 
 /// One tick: each stage keeps the mass that stays, and gains what arrives from the stage before.
-fn step(now: &[f64], stays: &[f64], arrives: &[f64], next: &mut [f64]) {
-    with_simd!(|_| {
-        let stages = now[1..].iter().zip(stays).zip(now.iter().zip(arrives));
-        for (mass, ((own, stays), (before, arrives))) in next.iter_mut().zip(stages) {
-            *mass = own * stays + before * arrives;
-        }
-    })
+#[inline(always)]
+fn step<S: Simd>(simd: S, now: &[f64], stays: &[f64], arrives: &[f64], next: &mut [f64]) {
+    let (count, lanes) = (next.len(), S::f64s::LEN);
+    let (own, before) = (&now[1..=count], &now[..count]);
+    let staying = own.chunks_exact(lanes).zip(stays.chunks_exact(lanes));
+    let arriving = before.chunks_exact(lanes).zip(arrives.chunks_exact(lanes));
+    for (masses, ((own, stays), (before, arrives))) in
+        next.chunks_exact_mut(lanes).zip(staying.zip(arriving))
+    {
+        let stayed = S::f64s::from_slice(simd, own) * S::f64s::from_slice(simd, stays);
+        let arrived = S::f64s::from_slice(simd, before) * S::f64s::from_slice(simd, arrives);
+        (stayed + arrived).store_slice(masses);
+    }
+    for stage in count - count % lanes..count {
+        next[stage] = own[stage] * stays[stage] + before[stage] * arrives[stage];
+    }
 }
 
 #[cfg(test)]
