@@ -3,11 +3,38 @@
 //! Its members are either components, or the trials of a batch in which something holds. In the
 //! latter case one operation on the set serves all trials at once.
 
+use std::borrow::Borrow;
 use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign, BitXor, Not, Sub};
+
+use fearless_simd::{Simd, SimdBase, u64x8};
 
 /// A subset of the numbers below `64 * N`. The operator `-` is the difference of sets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Bits<const N: usize>(pub [u64; N]);
+
+/// A set that starts a cache line. Vectors that straddle two lines are slow to load and to store.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub struct Aligned<const N: usize>(pub Bits<N>);
+
+impl<const N: usize> Aligned<N> {
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> u64x8<S> {
+        self.0.to_vector(simd)
+    }
+
+    #[inline(always)]
+    pub fn store<S: Simd>(&mut self, vector: u64x8<S>) {
+        self.0 = Bits::from_vector(vector);
+    }
+}
+
+impl<const N: usize> Borrow<Bits<N>> for Aligned<N> {
+    #[inline(always)]
+    fn borrow(&self) -> &Bits<N> {
+        &self.0
+    }
+}
 
 impl<const N: usize> Default for Bits<N> {
     fn default() -> Self {
@@ -29,6 +56,20 @@ impl<const N: usize> Bits<N> {
         let mut set = Self::EMPTY;
         members.into_iter().for_each(|member| set.0[member / 64] |= 1 << (member % 64));
         set
+    }
+
+    /// Its words as the first `N` of a vector, whose other words are zero.
+    #[inline(always)]
+    pub fn to_vector<S: Simd>(self, simd: S) -> u64x8<S> {
+        let mut words = [0; 8];
+        *words.first_chunk_mut().expect("a vector has eight words") = self.0;
+        u64x8::load_array(simd, words)
+    }
+
+    /// The set in the first `N` words of a vector.
+    #[inline(always)]
+    pub fn from_vector<S: Simd>(vector: u64x8<S>) -> Self {
+        Self(*vector.first_chunk().expect("a vector has eight words"))
     }
 
     #[inline(always)]

@@ -8,7 +8,7 @@ mod simd;
 mod sum;
 
 pub use adjacency::{Adjacency, Neighbour};
-pub use bits::Bits;
+pub use bits::{Aligned, Bits};
 pub use dominators::Dominators;
 pub(crate) use id::id_type;
 pub use id::{Id, IdVec, filled, ids};
