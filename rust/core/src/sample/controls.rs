@@ -9,7 +9,10 @@
 //! and needs no matrix. The coefficients come from a *pilot* of separate trials, so the estimate
 //! stays unbiased.
 
-use super::random::{BATCH_TRIALS, BATCH_WORDS, TrialBits};
+use fearless_simd::f64x8;
+use fearless_simd::prelude::*;
+
+use super::batch::{BATCH_TRIALS, BATCH_WORDS, TrialBits, Up};
 use crate::algebra::Probability;
 use crate::util::with_simd;
 
@@ -52,11 +55,7 @@ pub struct Pilot {
 
 impl Pilot {
     /// Adds a batch, given the trials that failed and the components that were up on each side.
-    pub fn add<const SIDES: usize>(
-        &mut self,
-        failures: &[TrialBits; SIDES],
-        up: &[Vec<TrialBits>; SIDES],
-    ) {
+    pub fn add<const SIDES: usize>(&mut self, failures: &[TrialBits; SIDES], up: &[Up; SIDES]) {
         let failures_among = |other: TrialBits| {
             failures.iter().map(|&side| (side & other).len()).sum::<usize>() as f64
         };
@@ -64,7 +63,7 @@ impl Pilot {
         self.failures += failures_among(TrialBits::FULL);
         self.squared_failures += failures.iter().map(|&side| failures_among(side)).sum::<f64>();
         for (index, _, downs, joint_downs) in &mut self.components {
-            for down in up.iter().map(|side| !side[*index]) {
+            for down in up.iter().map(|side| !side[*index].0) {
                 *downs += down.len() as f64;
                 *joint_downs += failures_among(down);
             }
@@ -120,24 +119,19 @@ impl Controls {
 
     /// For each word of a batch, Σ β (down − q) over its `counted` trials. These are the failures
     /// that are put down to more components being down than is usual.
-    pub fn excess(&self, up: &[Vec<TrialBits>], counted: TrialBits) -> [f64; BATCH_WORDS] {
-        excess(&self.0, up, counted)
-    }
-}
-
-fn excess(controls: &[Control], up: &[Vec<TrialBits>], counted: TrialBits) -> [f64; BATCH_WORDS] {
-    with_simd!(|_| {
-        let trials = counted.0.map(|word| f64::from(word.count_ones()));
-        let mut sums = [0.0; BATCH_WORDS];
-        for side in up {
-            for &Control { index, q, coefficient } in controls {
-                let down = counted - side[index];
-                for word in 0..BATCH_WORDS {
-                    sums[word] +=
-                        coefficient * (f64::from(down.0[word].count_ones()) - q * trials[word]);
+    pub fn excess(&self, up: &[Up], counted: TrialBits) -> [f64; BATCH_WORDS] {
+        with_simd!(|simd| {
+            let counted = counted.to_vector(simd);
+            let trials: f64x8<_> = counted.count_ones().to_float();
+            let mut sums = f64x8::splat(simd, 0.0);
+            for side in up {
+                for &Control { index, q, coefficient } in &self.0 {
+                    let down = counted & !side[index].load(simd);
+                    let downs: f64x8<_> = down.count_ones().to_float();
+                    sums += (downs - trials * q) * coefficient;
                 }
             }
-        }
-        sums
-    })
+            *sums
+        })
+    }
 }

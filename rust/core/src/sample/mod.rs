@@ -6,18 +6,21 @@
 //!
 //! | file | job |
 //! |---|---|
-//! | [`trials`], [`controls`] | draw every component, in 512 trials at a time |
+//! | [`trials`], [`controls`] | test 512 trials at a time, with every component drawn |
+//! | [`batch`], [`poisson`] | draw the components for those trials |
 //! | [`lazy`] | draws a component only when a search meets it |
 //! | [`permutation`], [`hypoexponential`] | draw only the order in which links come up |
 //! | [`resampling`], [`failure_bounds`] | sweep, and keep a random few of the light states |
 //! | [`random`], [`chunk`] | the streams that all of them read, and the statistics that they give |
 
+mod batch;
 mod chunk;
 mod controls;
 mod failure_bounds;
 mod hypoexponential;
 mod lazy;
 mod permutation;
+mod poisson;
 mod random;
 mod resampling;
 mod trials;

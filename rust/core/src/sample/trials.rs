@@ -1,33 +1,38 @@
 //! Sampling with one bit for each trial: crude, by paths, antithetic, and with control variates.
 
+use fearless_simd::{SimdBase, u64x8};
+
+use super::batch::{BATCH_TRIALS, BATCH_WORDS, DrawScratch, Draws, TrialBits, Up};
 use super::chunk::Chunk;
 use super::controls::{Controls, Selection};
-use super::random::{BATCH_TRIALS, BATCH_WORDS, BinaryChance, Stream, TrialBits, WideStream, draw};
+use super::random::Stream;
 use crate::algebra::{Chance, Probability};
 use crate::budget::{Budget, Limit};
-use crate::problem::{Network, NodeId, Problem, StructureFunction};
+use crate::problem::{Link, Network, NodeId, Problem, StructureFunction};
 use crate::sets::Sets;
-use crate::util::{Adjacency, IdVec, filled};
+use crate::util::{Adjacency, Aligned, IdVec, filled, with_simd};
 
 /// A chunk draws a batch for about this many components in all, which takes a few milliseconds.
 /// Smaller chunks would share the work more evenly between threads, and cost more to set up.
 const DRAWS_PER_CHUNK: usize = 1 << 16;
 /// A batch counts as at least this many draws, since it has a cost of its own on a tiny network.
 const LEAST_DRAWS_PER_BATCH: usize = 16;
+/// A chunk has at least this many batches, since setting it up costs about as much as one or two.
+/// More would leave threads idle in a short run on a large network.
+const LEAST_BATCHES_PER_CHUNK: usize = 8;
 /// Controls are fitted to this many batches, which count in no estimate. More would give better
 /// coefficients, and delay the first sample.
 const PILOT_BATCHES: usize = 64;
 /// The [`Chunk::work`] of drawing one component for a batch, and of crossing one link with it.
-const WORK_PER_DRAW: f64 = 30.0;
-const WORK_PER_LINK_VISIT: f64 = 4.0;
+const WORK_PER_DRAW: f64 = 15.0;
+const WORK_PER_LINK_VISIT: f64 = 3.0;
 
 pub struct Trials {
     problem: Problem,
-    /// The components that have to be drawn, each with its index in [`Network::chances`].
-    uncertain: Vec<(usize, BinaryChance)>,
+    draws: Draws,
     is_antithetic: bool,
     controls: Option<Controls>,
-    /// The minimal paths as lists of such indices, if trials are tested against those and not
+    /// The minimal paths as lists of indices in [`Up`], if trials are tested against those and not
     /// searched. The shortest come first, since they are the likeliest to work.
     paths: Option<Vec<Vec<usize>>>,
 }
@@ -36,54 +41,51 @@ pub struct Trials {
 struct Scratch<'a, const SIDES: usize> {
     trials: &'a Trials,
     structure_function: StructureFunction<'a, BATCH_WORDS>,
-    random: WideStream,
+    draw_scratch: DrawScratch<'a>,
     /// On each side, the trials in which each component is up.
-    up: [Vec<TrialBits>; SIDES],
+    up: [Up; SIDES],
 }
 
 impl<'a, const SIDES: usize> Scratch<'a, SIDES> {
-    fn new(trials: &'a Trials, stream: &mut Stream, budget: &mut Budget) -> Result<Self, Limit> {
+    fn new(trials: &'a Trials, stream: &'a mut Stream, budget: &mut Budget) -> Result<Self, Limit> {
         let Network { links, nodes, .. } = &trials.problem.network;
-        // Besides the sides, the structure function keeps one entry for a link and two for a node.
+        // Besides the sides, the structure function keeps one entry a link and up to three a node.
         budget.claim(
-            ((SIDES + 1) * links.len() + (SIDES + 2) * nodes.len()) * size_of::<TrialBits>(),
+            ((SIDES + 1) * links.len() + (SIDES + 3) * nodes.len()) * size_of::<TrialBits>(),
         )?;
         let certain = || {
-            trials.problem.network.chances().map(|chance| TrialBits::all(chance.p > 0.0)).collect()
+            trials
+                .problem
+                .network
+                .chances()
+                .map(|chance| Aligned(TrialBits::all(chance.p > 0.0)))
+                .collect()
         };
         let structure_function = StructureFunction::new(&trials.problem);
         Ok(Self {
             trials,
             structure_function,
-            random: WideStream::new(stream),
+            draw_scratch: DrawScratch::new(stream),
             up: std::array::from_fn(|_| certain()),
         })
     }
 
     /// Draws a batch on each side, and returns the trials that fail.
     fn failures(&mut self, budget: &mut Budget) -> Result<[TrialBits; SIDES], Limit> {
-        draw(&mut self.random, &self.trials.uncertain, &mut self.up);
-        budget.poll(self.trials.uncertain.len())?;
+        self.trials.draws.draw(&mut self.draw_scratch, &mut self.up);
+        budget.poll(self.trials.draws.len())?;
         let mut failures = [TrialBits::FULL; SIDES];
         for (failures, up) in failures.iter_mut().zip(&self.up) {
-            let Some(paths) = &self.trials.paths else {
-                *failures = !self.structure_function.works(up, budget)?;
-                continue;
+            *failures = match &self.trials.paths {
+                Some(paths) => without_path(paths, up, budget)?,
+                None => !self.structure_function.works(up, budget)?,
             };
-            for path in paths {
-                *failures =
-                    *failures - path.iter().fold(TrialBits::FULL, |all, &member| all & up[member]);
-                budget.poll(path.len())?;
-                if failures.is_empty() {
-                    break;
-                }
-            }
         }
         Ok(failures)
     }
 
     fn work(&self, batches: u64) -> f64 {
-        WORK_PER_DRAW * batches as f64 * self.trials.uncertain.len() as f64
+        WORK_PER_DRAW * batches as f64 * self.trials.draws.len() as f64
             + WORK_PER_LINK_VISIT * self.structure_function.work as f64
     }
 }
@@ -91,11 +93,8 @@ impl<'a, const SIDES: usize> Scratch<'a, SIDES> {
 impl Trials {
     pub fn new(problem: Problem, is_antithetic: bool) -> Self {
         let problem = in_search_order(problem);
-        let uncertain =
-            problem.network.chances().enumerate().filter(|(_, chance)| !chance.is_certain());
-        let uncertain =
-            uncertain.map(|(index, chance)| (index, BinaryChance::new(chance))).collect();
-        Self { problem, uncertain, is_antithetic, controls: None, paths: None }
+        let draws = Draws::new(uncertain(&problem.network), 1 + usize::from(is_antithetic));
+        Self { problem, draws, is_antithetic, controls: None, paths: None }
     }
 
     /// Adds control variates, fitted to a pilot that is drawn from `stream`.
@@ -112,9 +111,7 @@ impl Trials {
             budget: &mut Budget,
         ) -> Result<Controls, Limit> {
             let mut scratch = Scratch::<SIDES>::new(trials, stream, budget)?;
-            let chances: Vec<Probability> = trials.problem.network.chances().collect();
-            let mut pilot =
-                Controls::pilot(trials.uncertain.iter().map(|&(index, _)| (index, chances[index])));
+            let mut pilot = Controls::pilot(uncertain(&trials.problem.network));
             for _ in 0..PILOT_BATCHES {
                 let failures = scratch.failures(budget)?;
                 pilot.add(&failures, &scratch.up);
@@ -132,9 +129,7 @@ impl Trials {
         list: impl FnOnce(Problem) -> Result<Vec<Sets>, Limit>,
     ) -> Result<Self, Limit> {
         let (structure, _) = self.problem.structure();
-        let components =
-            structure.network.chances().enumerate().filter(|(_, chance)| !chance.is_certain());
-        let indices: Vec<usize> = components.map(|(index, _)| index).collect();
+        let indices: Vec<usize> = uncertain(&structure.network).map(|(index, _)| index).collect();
         let batches = list(structure)?;
         let by_index = |path: &[usize]| path.iter().map(|&component| indices[component]).collect();
         let mut paths: Vec<Vec<usize>> =
@@ -145,9 +140,10 @@ impl Trials {
     }
 
     pub fn chunk_size(&self) -> u64 {
-        let draws = self.uncertain.len() + self.paths.as_ref().map_or(0, Vec::len);
+        let draws = self.draws.len() + self.paths.as_ref().map_or(0, Vec::len);
+        let batches = DRAWS_PER_CHUNK / draws.max(LEAST_DRAWS_PER_BATCH);
         // An even number of batches divides into antithetic pairs.
-        (DRAWS_PER_CHUNK / draws.max(LEAST_DRAWS_PER_BATCH)).max(2) as u64 / 2 * 2 * BATCH_TRIALS
+        batches.max(LEAST_BATCHES_PER_CHUNK) as u64 / 2 * 2 * BATCH_TRIALS
     }
 
     pub fn chunk(
@@ -202,6 +198,30 @@ impl Trials {
     }
 }
 
+/// The trials in which none of the `paths` has all its members up.
+fn without_path(paths: &[Vec<usize>], up: &Up, budget: &mut Budget) -> Result<TrialBits, Limit> {
+    with_simd!(|simd| {
+        let mut failures = u64x8::splat(simd, u64::MAX);
+        for path in paths {
+            let mut rescued = failures;
+            for &member in path {
+                rescued &= up[member].load(simd);
+            }
+            failures ^= rescued;
+            budget.poll(path.len())?;
+            if TrialBits::from_vector(failures).is_empty() {
+                break;
+            }
+        }
+        Ok(TrialBits::from_vector(failures))
+    })
+}
+
+/// The components that have to be drawn, each with its index in [`Network::chances`].
+fn uncertain(network: &Network) -> impl Iterator<Item = (usize, Probability)> {
+    network.chances().enumerate().filter(|(_, chance)| !chance.is_certain())
+}
+
 /// The problem with its nodes and links in the order in which a search from the sources meets them.
 /// The structure function then reaches most nodes in its first pass over the links.
 pub fn in_search_order(mut problem: Problem) -> Problem {
@@ -218,5 +238,22 @@ pub fn in_search_order(mut problem: Problem) -> Problem {
     problem.renumber_nodes(&order);
     let later_end_first = |[u, v]: [NodeId; 2]| (u.max(v), u.min(v));
     problem.network.links.sort_by_key(|link| later_end_first(link.ends));
+    spread_out_links(&mut problem.network);
     problem
+}
+
+/// Sorts the links into rounds, in each of which no two share a node. A link then need not wait for
+/// what the one before it has stored, which makes a pass up to twice as fast. The links at any one
+/// node keep their order, so a pass reaches just what it would have.
+fn spread_out_links(network: &mut Network) {
+    let mut last_round: IdVec<NodeId, usize> = filled(network.nodes.len(), 0);
+    let with_round = |link: Link| {
+        let [u, v] = link.ends;
+        let round = last_round[u].max(last_round[v]) + 1;
+        (last_round[u], last_round[v]) = (round, round);
+        (round, link)
+    };
+    let mut links: Vec<(usize, Link)> = network.links.drain(..).map(with_round).collect();
+    links.sort_by_key(|&(round, _)| round);
+    network.links.extend(links.into_iter().map(|(_, link)| link));
 }
