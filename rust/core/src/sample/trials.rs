@@ -92,7 +92,8 @@ impl<'a, const SIDES: usize> Scratch<'a, SIDES> {
 
 impl Trials {
     pub fn new(problem: Problem, is_antithetic: bool) -> Self {
-        let problem = in_search_order(problem);
+        let mut problem = in_search_order(problem);
+        spread_out_links(&mut problem.network);
         let draws = Draws::new(uncertain(&problem.network), 1 + usize::from(is_antithetic));
         Self { problem, draws, is_antithetic, controls: None, paths: None }
     }
@@ -238,7 +239,6 @@ pub fn in_search_order(mut problem: Problem) -> Problem {
     problem.renumber_nodes(&order);
     let later_end_first = |[u, v]: [NodeId; 2]| (u.max(v), u.min(v));
     problem.network.links.sort_by_key(|link| later_end_first(link.ends));
-    spread_out_links(&mut problem.network);
     problem
 }
 
