@@ -29,10 +29,14 @@ pub trait Reducible: Algebra<Value: Chance> + Sized {
 
 impl Reducible for Numbers {
     fn apply_local_rule(draft: &mut Draft<Self>, node: NodeId) -> bool {
-        pendant::apply(draft, node)
-            || series::apply(draft, node)
-            || degree_two::apply(draft, node)
-            || polygon::apply(draft, node)
+        match draft.degree(node) {
+            1 => pendant::apply(draft, node),
+            2 if draft.is_terminal(node) => {
+                degree_two::apply(draft, node) || polygon::apply(draft, node)
+            }
+            2 => series::apply(draft, node),
+            _ => false,
+        }
     }
 
     fn vote(

@@ -121,6 +121,11 @@ impl<'a, 'b, A: Reducible> Draft<'a, 'b, A> {
         &self.problem.network.nodes[node]
     }
 
+    /// How many bonds `node` has.
+    pub fn degree(&self, node: NodeId) -> usize {
+        self.entries[node].degree
+    }
+
     pub fn is_terminal(&self, node: NodeId) -> bool {
         self.problem.question.is_terminal(node)
     }
@@ -173,6 +178,7 @@ impl<'a, 'b, A: Reducible> Draft<'a, 'b, A> {
 
     /// Adds a link with the `chances` of crossing it from each end. If there is a bond between the
     /// ends already, the link joins it in parallel.
+    #[inline(always)]
     pub fn join(&mut self, mut ends: [NodeId; 2], mut chances: [A::Value; 2]) {
         if !chances[0].can_work() && !chances[1].can_work() {
             return;
@@ -195,9 +201,12 @@ impl<'a, 'b, A: Reducible> Draft<'a, 'b, A> {
             return self.note(if is_opposite { Rule::Opposite } else { Rule::Parallel }, ends);
         }
         *id = self.bonds.next_key();
-        let next = ends.map(|end| self.entries[end].first_bond.replace(*id));
+        let next = ends.map(|end| {
+            let entry = &mut self.entries[end];
+            entry.degree += 1;
+            entry.first_bond.replace(*id)
+        });
         self.bonds.push(Bond { ends, chances, next, is_removed: false });
-        ends.iter().for_each(|&end| self.entries[end].degree += 1);
         // The new bond makes a polygon with any chain between its ends.
         self.to_visit.extend(self.chain_between.get(&ends));
     }
@@ -270,6 +279,7 @@ impl<'a, 'b, A: Reducible> Draft<'a, 'b, A> {
 
     /// Advances `previous` to the next bond in the list of `node`, and returns that. Removed bonds
     /// on the way are unlinked, so that each is passed over only once.
+    #[inline(always)]
     fn next_spoke(
         &mut self,
         node: NodeId,

@@ -106,9 +106,10 @@ impl Chain {
 
 /// The two links of a node that can be inside a chain.
 fn inner_spokes(draft: &mut Draft<Numbers>, node: NodeId) -> Option<[Spoke; 2]> {
-    let spokes = draft.spokes(node)?;
-    let is_two_way = spokes.iter().all(|spoke| spoke.two_way().is_some());
-    (is_two_way && draft.is_ordinary_terminal(node)).then_some(spokes)
+    if !draft.is_ordinary_terminal(node) {
+        return None;
+    }
+    draft.spokes(node).filter(|spokes| spokes.iter().all(|spoke| spoke.two_way().is_some()))
 }
 
 /// The link by which a chain that comes `from` one node goes on `through` another, if it does.

@@ -79,14 +79,13 @@ fn groups_to_merge<C: Chance>(
 
 /// Drops loops, links that never work, and links at a node that never works.
 pub fn drop_dead<A: Reducible>(network: &mut Network<A::Value>, log: &mut Log<A>) {
-    network.links.retain(|link| {
-        let [u, v] = link.ends.map(|end| &network.nodes[end]);
-        let chances = [link.chance, u.chance, v.chance];
-        let is_dead =
-            link.ends[0] == link.ends[1] || chances.iter().any(|chance| !chance.can_work());
-        if is_dead {
-            log.note(Rule::DeadLink, [u.origin, v.origin]);
-        }
-        !is_dead
-    });
+    let Network { links, nodes, .. } = network;
+    let is_dead = |link: &mut Link<A::Value>| {
+        let [u, v] = link.ends;
+        let can_ends_work = nodes[u].chance.can_work() && nodes[v].chance.can_work();
+        u == v || !link.chance.can_work() || !can_ends_work
+    };
+    for link in links.raw.extract_if(.., is_dead) {
+        log.note(Rule::DeadLink, link.ends.map(|end| nodes[end].origin));
+    }
 }
