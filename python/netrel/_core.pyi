@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any, Self, TypeAlias, TypedDict, final, type_check_only
 
 from netrel._base.arrays import Floats
@@ -16,9 +16,11 @@ __all__ = [
     "Sampler",
     "__version__",
     "default_threads",
+    "flatten_pairs",
     "formulas",
     "importance",
     "memory_limit",
+    "number_labels",
     "per_node",
     "reduce",
     "simd_level",
@@ -48,7 +50,7 @@ class Graph:
     def __new__(
         cls,
         node_count: int,
-        ends: Sequence[int],
+        ends: bytes,
         p: Sequence[float] | None,
         q: Sequence[float] | None,
         extras: CoreExtras | None,
@@ -99,6 +101,8 @@ class Sampler:
 
 def default_threads() -> int: ...
 def simd_level() -> str: ...
+def flatten_pairs(rows: list[Any]) -> list[Any] | None: ...
+def number_labels(labels: list[Hashable], numbers: dict[Hashable, int]) -> tuple[bytes, bool]: ...
 def formulas(
     graph: Graph, questions: Sequence[_Question], method: str, limits: CoreLimits
 ) -> list[Formula]: ...

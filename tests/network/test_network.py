@@ -49,6 +49,23 @@ def test_nodes_come_in_the_order_given():
     assert Network([("b", "a"), ("a", "c")], nodes=["z", "c", "z"]).nodes == ("z", "c", "b", "a")
 
 
+@pytest.mark.parametrize("label", [int, str, lambda node: (node, -node)])
+@pytest.mark.parametrize("are_objects_shared", [False, True])
+def test_many_labels_keep_their_links(label, are_objects_shared):
+    nodes = [label(node) for node in range(2000)]
+    make = nodes.__getitem__ if are_objects_shared else label
+    pairs = [(make(node // 2), make(node)) for node in range(1, len(nodes))]
+    network = Network(pairs)
+    assert network.nodes == tuple(nodes)
+    assert [(link.u, link.v) for link in network.links] == pairs
+
+
+def test_equal_labels_of_different_types_are_the_node_that_came_first():
+    network = Network([(1, 2.0), [True, np.int64(2)], (1.0, "1")])
+    assert list(map(repr, network.nodes)) == ["1", "2.0", "'1'"]
+    assert [(link.u, link.v) for link in network.links] == [(1, 2), (1, 2), (1, "1")]
+
+
 def test_identical_parallel_links_are_distinct_components():
     network = Network([("a", "b")] * 3, p=0.5)
     assert len(set(network.components)) == 3

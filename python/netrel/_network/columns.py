@@ -52,8 +52,8 @@ class NetworkColumns:
     """The label of each node."""
     node_numbers: dict[Hashable, int]
     """The number of each label."""
-    ends: list[int]
-    """The numbers of u and v, for one link after another."""
+    ends: memoryview
+    """The numbers of u and v, for one link after another, packed as the core reads them."""
     link_names: dict[int, Hashable]
     """The names of the links that have one."""
     link_probabilities: LinkProbabilities

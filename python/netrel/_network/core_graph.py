@@ -78,6 +78,6 @@ def _graph(
     columns: NetworkColumns, p: list[float] | None, q: list[float] | None, extras: CoreExtras | None
 ) -> _core.Graph:
     try:
-        return _core.Graph(len(columns.nodes), columns.ends, p, q, extras)
+        return _core.Graph(len(columns.nodes), columns.ends.tobytes(), p, q, extras)
     except MemoryError as error:
         raise out_of_memory(error) from None

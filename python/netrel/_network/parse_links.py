@@ -1,11 +1,11 @@
 """The `links` argument of a network, checked and turned into columns."""
 
 from collections.abc import Hashable, KeysView, Mapping, Set
-from itertools import chain
 from typing import Any, TypeAlias
 
 import numpy as np
 
+from netrel import _core
 from netrel._base.containers import (
     has_values,
     is_collection,
@@ -22,7 +22,6 @@ from netrel._network.conditions import Need
 from netrel._probability.values import Probability, is_probability
 
 _PLAIN_ROWS = {tuple, list}
-_PAIR_LENGTH = {2}
 _ONE_WAY_VIEWS = ("OutEdge", "InEdge", "OutMultiEdge", "InMultiEdge")
 
 ParsedLinks: TypeAlias = tuple[
@@ -47,8 +46,8 @@ def parse_links(links: Any, directed: bool, has_fill: bool) -> ParsedLinks:
     """
     rows = links if type(links) is list else _as_list(links, directed)
     # The commonest form is taken apart without a Python loop.
-    if _PLAIN_ROWS.issuperset(map(type, rows)) and _PAIR_LENGTH.issuperset(map(len, rows)):
-        return list(chain.from_iterable(rows)), None, {}, {}, {}
+    if (labels := _core.flatten_pairs(rows)) is not None:
+        return labels, None, {}, {}, {}
     ends: list[Hashable] = []
     probabilities: list[Probability | None] = []
     names, directions, needs = {}, {}, {}

@@ -3,13 +3,13 @@
 `nodes` either lists labels or maps them to probabilities.
 """
 
-from collections import defaultdict
 from collections.abc import Collection, Hashable
-from itertools import chain, count
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
+from netrel import _core
 from netrel._base.containers import (
     as_dict,
     has_gap,
@@ -36,38 +36,38 @@ _PLAIN_LABELS = {int, str, np.int64, np.str_}
 
 def number_nodes(
     nodes: Any, ends: list[Hashable]
-) -> tuple[dict[Hashable, int], list[int], dict[int, Node]]:
+) -> tuple[dict[Hashable, int], memoryview, dict[int, Node]]:
     """Numbers the labels in `nodes`, and then the new ones among the links' `ends`.
 
     The result is the number of each label, the number of each of `ends`, and the nodes that may
     fail, by their numbers.
     """
-    # Looking up a new label gives it the next number.
-    numbers: defaultdict[Hashable, int] = defaultdict(count().__next__)
+    numbers: dict[Hashable, int] = {}
     fallible: dict[int, Node] = {}
     for item in () if nodes is None else node_items(nodes, ends):
         if not is_hashable(item):
             raise InputError(f"the node {item!r} is not hashable, so it cannot be a label")
-        number = numbers[item.label if isinstance(item, Node) else item]
+        number = numbers.setdefault(item.label if isinstance(item, Node) else item, len(numbers))
         may_fail = isinstance(item, Node) and (item.p is not None or item.needs is not None)
         if may_fail and fallible.setdefault(number, item) != item:
             raise InputError(f"nodes holds both {fallible[number]!r} and {item!r}")
     try:
-        numbered = list(map(numbers.__getitem__, ends))
+        packed, are_new_labels_plain = _core.number_labels(ends, numbers)
     except TypeError:
         position = next(i for i, label in enumerate(ends) if not is_hashable(label))
         raise InputError(f"{_link_with_end(position, ends)}: labels must be hashable") from None
-    numbers.default_factory = None
-    if not _PLAIN_LABELS.issuperset(map(type, numbers)):
+    if nodes is not None or not are_new_labels_plain:
         _check_labels(numbers, ends)
-    return numbers, numbered, fallible
+    return numbers, memoryview(packed).cast("Q"), fallible
 
 
 def _check_labels(labels: Collection[Any], ends: list[Hashable]) -> None:
     """Refuses missing values as labels, and a `Node` as the end of a link."""
+    kinds = set(map(type, labels))
+    if kinds <= _PLAIN_LABELS:
+        return
     # The nodes of a grid are tuples of plain labels, which need no Python loop either.
-    are_tuples = set(map(type, labels)) == {tuple}
-    if are_tuples and _PLAIN_LABELS.issuperset(map(type, chain.from_iterable(labels))):
+    if kinds == {tuple} and _PLAIN_LABELS.issuperset(map(type, chain.from_iterable(labels))):
         return
     for label in labels:
         if type(label) not in _PLAIN_LABELS and has_gap(label):

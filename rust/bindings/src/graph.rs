@@ -7,6 +7,7 @@ use netrel_core::{
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
+use crate::labels::PackedNumber;
 use crate::limits::check_room;
 use crate::rows::probability;
 
@@ -39,18 +40,18 @@ pub struct Graph(Network);
 
 #[pymethods]
 impl Graph {
-    /// `ends` holds two node numbers for each link. `p` and `q` are those of the links, the failing
-    /// nodes and the events; one that is left out is the complement of the other.
+    /// `ends` holds two packed node numbers for each link. `p` and `q` are those of the links, the
+    /// failing nodes and the events; one that is left out is the complement of the other.
     #[new]
     fn new(
         node_count: usize,
-        ends: &Bound<'_, PyAny>,
+        ends: &[u8],
         p: &Bound<'_, PyAny>,
         q: &Bound<'_, PyAny>,
         extras: &Bound<'_, PyAny>,
     ) -> PyResult<Self> {
         check_memory_for_copy(node_count + if p.is_none() { q.len()? } else { p.len()? })?;
-        let (ends, extras): (Vec<usize>, Option<Extras>) = (ends.extract()?, extras.extract()?);
+        let (ends, extras): (_, Option<Extras>) = (ends.as_chunks().0, extras.extract()?);
         let (p, q): (Option<Vec<f64>>, Option<Vec<f64>>) = (p.extract()?, q.extract()?);
         // Adding zero turns a negative zero, which the core refuses, into a plain one.
         let all: Vec<Probability> = match (p, q) {
@@ -61,7 +62,7 @@ impl Graph {
             (None, Some(q)) => q.iter().map(|q| probability(*q, true)).collect(),
             _ => return Err(mismatch()),
         };
-        assembled(node_count, &ends, all, extras.unwrap_or_default()).map(Self).ok_or_else(mismatch)
+        assembled(node_count, ends, all, extras.unwrap_or_default()).map(Self).ok_or_else(mismatch)
     }
 }
 
@@ -69,14 +70,15 @@ impl Graph {
 /// the links and the failing nodes are those of the events.
 fn assembled(
     node_count: usize,
-    ends: &[usize],
+    ends: &[PackedNumber],
     chances: Vec<Probability>,
     extras: Extras,
 ) -> Option<Network> {
     let mut chances = chances.into_iter();
     let mut links = Vec::with_capacity(ends.len() / 2);
     for &ends in ends.as_chunks::<2>().0 {
-        links.push(Link::new(ends.map(NodeId), chances.next()?));
+        let ends = ends.map(|packed| NodeId(u64::from_ne_bytes(packed) as usize));
+        links.push(Link::new(ends, chances.next()?));
     }
     let mut network = Network::of_links(node_count, links);
     for node in extras.failing_nodes {

@@ -1,12 +1,13 @@
 //! The extension module `netrel._core`: convert, release the GIL, call, convert back.
 //!
-//! Labels, checks and the wording of errors belong to the Python package. Its stub file,
+//! Checks and the wording of errors belong to the Python package. Its stub file,
 //! `_core.pyi`, describes this module.
 
 mod config;
 mod formula;
 mod graph;
 mod importance;
+mod labels;
 mod limits;
 mod model;
 mod reduce;
@@ -32,6 +33,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(config::default_threads, module)?)?;
     module.add_function(wrap_pyfunction!(config::simd_level, module)?)?;
     module.add_function(wrap_pyfunction!(formula::formulas, module)?)?;
+    module.add_function(wrap_pyfunction!(labels::flatten_pairs, module)?)?;
+    module.add_function(wrap_pyfunction!(labels::number_labels, module)?)?;
     module.add_function(wrap_pyfunction!(limits::memory_limit, module)?)?;
     module.add_function(wrap_pyfunction!(importance::importance, module)?)?;
     module.add_function(wrap_pyfunction!(solve::per_node, module)?)?;
