@@ -28,6 +28,7 @@ ENDS = ["a", "d"]
 PLAIN = Network(BRIDGE, p=[0.9, 0.8, 0.7, 0.6, 0.5])
 REPAIRED = Network(BRIDGE, p=[Repairable(mttf, 2) for mttf in (50, 60, 70, 80, 90)])
 WIDE = Network(grid(14, 14), q=0.05)
+WIDE_REPAIRED = Network(grid(14, 14), p=Repairable(99, 1))
 MESH = Network([*grid(4, 4), ((0, 0), "end")], p=0.8)
 FULL = Network(
     [
@@ -122,6 +123,8 @@ TUNED = {
     "bounds": lambda: netrel.reliability(WIDE, rtol=0.1),
     "importance with bounds": lambda: netrel.importance(WIDE, rtol=0.1),
     "nodes with bounds": lambda: netrel.per_node(WIDE, [(0, 0)], rtol=0.1),
+    "curve with bounds": lambda: netrel.curve(WIDE_REPAIRED, times=[0, 1], rtol=0.1),
+    "availability with bounds": lambda: netrel.availability(WIDE_REPAIRED, rtol=0.1),
     "limit error with bounds": lambda: raised(netrel.reliability, WIDE, rtol=0, max_memory=1 << 20),
     "reduction": lambda: netrel.reduce(**SUPPLY),
     "memo": used_memo,

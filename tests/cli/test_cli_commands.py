@@ -211,6 +211,26 @@ def test_curves():
     assert points[1]["unreliability"] == pytest.approx(TWIN_UNRELIABILITY_AT_1)
 
 
+def test_curves_of_a_wide_network_carry_their_bounds():
+    links = [(str(u), str(v)) for u, v in grid(14, 14)]
+    netrel.write(netrel.Network(links, p=netrel.Repairable(999, 1)), "wide.json")
+    record = as_json("curve wide.json --times 1 --rtol 1e-3")
+    [point] = record["points"]
+    assert not record["exact"]
+    for name in ("reliability", "unreliability", "hazard"):
+        assert point[f"{name}_low"] < point[name] < point[f"{name}_high"] < 1.01 * point[name]
+    [row] = as_csv("curve wide.json --q-values 1e-4 --rtol 1e-3")
+    assert list(row)[4:6] == ["nines", "reliability_low"]
+    assert 4e-8 < float(row["unreliability_low"]) < float(row["unreliability_high"]) < 4.01e-8
+    # A limit leaves the points that were within reach.
+    stopped = run("curve wide.json --q-values 0.3 1e-4 --max-memory 16M")
+    assert (stopped.status, stopped.out.count("between")) == (1, 3)
+    assert "~4.00" in stopped.out
+    assert "at q = 0.3" in stopped.err
+    assert run("plot wide.json --kind curve --max-memory 8M -o wide.svg").status == 1
+    assert "not exact" in Path("wide.svg").read_text()
+
+
 def test_info_and_convert():
     Path("odd.csv").write_text("u,v,p\na,b,0.5\nb,a,\nc,c,\n")
     record = as_json("info odd.csv")

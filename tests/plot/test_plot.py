@@ -160,3 +160,16 @@ def test_the_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(ImportError, match=r"netrel\[plot\]"):
         plot.network(CHAIN)
+
+
+def test_curves_that_are_not_exact_have_a_band_between_their_bounds():
+    wide = netrel.Network(grid(14, 14), p=netrel.Repairable(99, 1))
+    curve, model = netrel.curve(wide, times=[0, 1, 2], rtol=0.5), netrel.compile(wide, rtol=0.5)
+    left, right = Figure().subplots(1, 2)
+    plot.over_time(curve, failing=True, ax=left)
+    plot.over_p(model, [0.5, 0.99], ax=right)
+    ends = np.array(curve.unreliability_bounds)[:, 1:], [model.reliability_bounds(p) for p in (0.5, 0.99)]
+    for ax, bounds in zip((left, right), ends, strict=True):
+        [band] = ax.collections
+        assert set(band.get_paths()[0].vertices[:, 1]) == set(np.ravel(bounds))
+        assert "not exact" in ax.get_ylabel()

@@ -28,6 +28,7 @@ def on_threads(call, **limits):
 
 RECORDING = {
     "compile": partial(netrel.compile, HOPELESS),
+    "thinned compile": partial(netrel.compile, HOPELESS, rtol=1e-9),
     "importance": partial(netrel.importance, HOPELESS, rtol=0),
     "per_node": partial(netrel.per_node, HOPELESS, ENDS, rtol=0),
     "pairwise": partial(netrel.pairwise, HOPELESS, rtol=0),

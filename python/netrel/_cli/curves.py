@@ -1,22 +1,30 @@
 """The reliability over time, or over a probability that all components share."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 import numpy as np
 from click import Option, Parameter
 
 import netrel
+from netrel._base.arrays import Floats
+from netrel._base.checks import non_negative
 from netrel._cli import parsing
 from netrel._cli.downtime import nines, shown_nines
-from netrel._cli.options import OUTPUT, QUESTION, command, is_given, limits, refuse_together
+from netrel._cli.options import OUTPUT, QUESTION, RTOL, command, is_given, limits, refuse_together
 from netrel._cli.parsing import Variadic
 from netrel._cli.report import Record, Report, Rows
 from netrel._cli.request import Request
+from netrel._compiled.series import ADVICE, Answers, RowNumbers, Series
 from netrel._network.network import columns_of
-from netrel._results.digits import shown_value
+from netrel._network.question import question_for
+from netrel._network.wording import wording
+from netrel._results.digits import shown_bounds, shown_value
+from netrel._results.masses import bounds, middles
+from netrel._runtime.budget import CallBudget
 
 # `--until` is divided into this many steps, which is few enough to read as a table.
 _TIME_STEPS = 10
@@ -28,8 +36,24 @@ AGES: list[Parameter] = [
 ]
 
 
-def curve_over_time(request: Request, options: dict[str, Any], steps: int) -> netrel.Curve | None:
-    """The curve at `--times`, or in `steps` steps up to `--until`; None without either option."""
+class Points(NamedTuple):
+    """The points of a curve. After a limit their bounds are true, but some are too far apart."""
+
+    question: str
+    columns: dict[str, Floats]
+    """The values, and then their bounds unless they are exact."""
+    exact: bool
+    error: netrel.LimitError | None
+    """The limit that was met, if any."""
+
+
+def curve_over_time(
+    request: Request, options: dict[str, Any], steps: int
+) -> tuple[netrel.Curve | None, netrel.LimitError | None]:
+    """The curve at `--times`, or in `steps` steps up to `--until`; None without either option.
+
+    If a limit is met, it is the best curve so far, and comes with the error.
+    """
     refuse_together(options, "times", "until")
     times, until = list(options["times"]), options["until"]
     if until is not None:
@@ -37,12 +61,43 @@ def curve_over_time(request: Request, options: dict[str, Any], steps: int) -> ne
             raise click.UsageError(f"--until must be an age above 0, not {until:g}.")
         times = np.linspace(0, until, steps + 1).tolist()
     if not times:
-        return None
+        return None, None
     if not columns_of(request.network).probabilities().ageing:
         raise netrel.InputError(
             "nothing in the network changes with time: it needs mttf and mttr columns, or lifetimes"
         )
-    return netrel.curve(request.network, times=times, **request.arguments)
+    try:
+        arguments = request.arguments | {"times": times, "rtol": options["rtol"]}
+        return netrel.curve(request.network, **arguments), None
+    except netrel.LimitError as error:
+        if not isinstance(error.best, netrel.Curve):
+            raise
+        return error.best, error
+
+
+def points_over_q(request: Request, rtol: float, q_values: Sequence[Fraction]) -> Points:
+    """The values when every component fails with each of `q_values`."""
+    network, question = request.network, question_for(request.network, **request.question)
+    # Each is rounded on its own, so that the smaller of the two keeps its digits.
+    p, q = np.array([[float(1 - value), float(value)] for value in q_values]).T
+
+    def probabilities(rows: RowNumbers) -> tuple[Floats, Floats]:
+        shape = len(rows), columns_of(network).component_count()
+        return np.broadcast_to(p[rows, None], shape), np.broadcast_to(q[rows, None], shape)
+
+    order = np.lexsort((-p, q))
+    series = Series(network, question, order, probabilities, lambda row: f"at q = {q[row]:g}")
+    limits: dict[str, Any] = request.limits
+    with CallBudget(**limits, advice=ADVICE) as budget:
+        answers = Answers(series, non_negative(rtol, "rtol"), budget)
+    if answers.error and answers.is_empty():
+        raise answers.error
+    columns = {"p": p, "q": q}
+    sides = {"reliability": False, "unreliability": True}
+    columns |= {name: middles(answers.masses, failing) for name, failing in sides.items()}
+    for name, failing in () if answers.exact else sides.items():
+        columns[f"{name}_low"], columns[f"{name}_high"] = bounds(answers.masses, failing)
+    return Points(wording(network, question), columns, answers.exact, answers.error)
 
 
 @command(
@@ -55,6 +110,7 @@ def curve_over_time(request: Request, options: dict[str, Any], steps: int) -> ne
             ("--q-values", "Probabilities of failing."),
         )
     ),
+    RTOL,
     *OUTPUT,
     *limits(),
     examples=[
@@ -67,40 +123,53 @@ def curve(options: dict[str, Any]) -> None:
     """The reliability over time, or over p.
 
     With --times or --until, lifetimes are read at each age. Otherwise every component is given
-    the same p, whatever the file says, by default from 0.5 to 0.999999.
+    the same p, whatever the file says, by default from 0.5 to 0.999999. Each value is exact, or lies
+    between guaranteed bounds.
     """
     refuse_together(options, "times", "until", "p_values", "q_values")
     request = Request(options)
-    if over_time := curve_over_time(request, options, _TIME_STEPS):
-        question, columns = over_time.question, ["time", "reliability", "unreliability", "hazard"]
-        points = over_time.to_numpy().tolist()
+    over_time, error = curve_over_time(request, options, _TIME_STEPS)
+    if over_time:
+        columns = {"time": over_time.times} | over_time._columns()
+        points = Points(over_time.question, columns, over_time.exact, error)
     else:
-        model = netrel.compile(request.network, **request.arguments)
-        question, columns = model.question, ["p", "q", "reliability", "unreliability"]
         is_chosen = is_given(options["p_values"] or options["q_values"])
         chosen_q = [*options["q_values"], *(1 - p for p in options["p_values"])]
-        points = [_point(model, q) for q in (chosen_q if is_chosen else _DEFAULT_Q_VALUES)]
-    records = [dict(zip(columns, point, strict=True)) for point in points]
+        q_values = chosen_q if is_chosen else _DEFAULT_Q_VALUES
+        points = points_over_q(request, options["rtol"], q_values)
+    facts = {"network": request.size, "question": points.question}
+    facts |= {} if over_time else {"assuming": "that every component has the same p"}
+    record = {"question": points.question, "exact": points.exact}
+    notes = [] if points.exact else ["not exact: the values lie between guaranteed bounds"]
+    Report(facts, record, _rows(points), notes, points.error).print(options)
+
+
+def _rows(points: Points) -> Rows:
+    table = np.column_stack(list(points.columns.values())).tolist()
+    records = [dict(zip(points.columns, point, strict=True)) for point in table]
     for record in records:
         record["nines"] = nines(record["reliability"], record["unreliability"])
-    facts = {"network": request.size, "question": question}
-    facts |= {} if over_time else {"assuming": "that every component has the same p"}
-    rows = Rows("points", [*columns, "nines"], records, dict, _cells)
-    Report(facts, {"question": question}, rows).print(options)
+    # The bounds come last, so that the other columns are in the same places with and without them.
+    names = sorted([*points.columns, "nines"], key=_is_bound)
+    return Rows("points", names, records, dict, _cells)
 
 
-def _point(model: netrel.Model, q: Fraction) -> list[float]:
-    """p, q, the reliability and the unreliability when every component fails with `q`."""
-    # Only the smaller of the two keeps its digits as a float.
-    given: dict[str, Any] = {"q": float(q)} if 2 * q < 1 else {"p": float(1 - q)}
-    return [float(1 - q), float(q), model.reliability(**given), model.unreliability(**given)]
+def _is_bound(column: str) -> bool:
+    return column.endswith(("_low", "_high"))
 
 
 def _cells(record: Record) -> dict[str, str]:
     """A row for people, in which a value near 1 has enough digits to differ from 1."""
-    cells = {name: f"{value:.6g}" for name, value in record.items()}
+    cells = {name: f"{value:.6g}" for name, value in record.items() if not _is_bound(name)}
     for pair in (("p", "q"), ("reliability", "unreliability")):
         for name, other in (pair, pair[::-1]):
             if record.get(name, 0) > 0.5:
                 cells[name] = shown_value(record[name], record[other])
-    return cells | {"nines": shown_nines(record["nines"])}
+    cells["nines"] = shown_nines(record["nines"])
+    if any(map(_is_bound, record)):
+        for name in cells.keys() - {"time", "p", "q"}:
+            cells[name] = "~" + cells[name]
+        for name in filter(record.__contains__, ("unreliability", "hazard")):
+            low, high = record[f"{name}_low"], record[f"{name}_high"]
+            cells[f"{name} is"] = "unknown" if math.isnan(low) else shown_bounds(low, high)
+    return cells

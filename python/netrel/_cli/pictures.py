@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 from collections import Counter
 from collections.abc import Hashable
+from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,13 +13,13 @@ import click
 from click import Option
 
 import netrel
-from netrel._cli.curves import AGES, curve_over_time
+from netrel._cli.curves import AGES, curve_over_time, points_over_q
 from netrel._cli.downtime import answer_report
 from netrel._cli.options import OUTPUT, QUESTION, RTOL, TIME, command, is_given, limits
 from netrel._cli.report import Report
 from netrel._cli.request import Request
 from netrel.plot._canvas import require_matplotlib
-from netrel.plot._charts import INCHES_PER_BAR
+from netrel.plot._charts import DEFAULT_Q, INCHES_PER_BAR, draw_over_p
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -149,11 +150,16 @@ def _draw_importance(request: Request, options: dict[str, Any], ax: Axes) -> Rep
 
 
 def _draw_curve(request: Request, options: dict[str, Any], ax: Axes) -> Report:
-    if curve := curve_over_time(request, options, _TIME_STEPS):
+    curve, error = curve_over_time(request, options, _TIME_STEPS)
+    if curve:
         netrel.plot.over_time(curve, failing=True, ax=ax)
-        question = curve.question
+        question, exact = curve.question, curve.exact
     else:
-        model = netrel.compile(request.network, **request.arguments)
-        netrel.plot.over_p(model, failing=True, ax=ax)
-        question = model.question
-    return Report({"network": request.size, "question": question}, {"question": question})
+        points = points_over_q(request, options["rtol"], list(map(Fraction, DEFAULT_Q)))
+        question, columns, exact, error = points
+        ends = ("", "") if exact else ("_low", "_high")
+        low, high = (columns[f"unreliability{end}"] for end in ends)
+        draw_over_p(ax, question, DEFAULT_Q, (low, high), exact, True, {})
+    notes = [] if exact else ["not exact: the guaranteed bounds are shaded"]
+    facts = {"network": request.size, "question": question}
+    return Report(facts, {"question": question}, notes=notes, error=error)

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
+from netrel._base.errors import LimitError
 from netrel._base.text import printable
 from netrel._io.tables.delimited import FORMULA_START
 from netrel._results.summary import fact_line
@@ -50,6 +51,8 @@ class Report:
     rows: Rows | None = None
     notes: list[str] = field(default_factory=list)
     """What is missing or inexact. A script's user gets them on standard error."""
+    error: LimitError | None = None
+    """The limit that cut the work short, which is raised once the report has been printed."""
 
     def print(self, options: dict[str, Any]) -> None:
         """Print the report in the form that `--json`, `--csv` and `--top` ask for."""
@@ -78,6 +81,8 @@ class Report:
                 print("", *map(printable, notes), sep="\n")
         for note in notes if is_for_script else ():
             print_message("note", note)
+        if self.error:
+            raise self.error
 
 
 def print_message(kind: str, message: object) -> None:

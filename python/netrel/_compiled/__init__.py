@@ -1,6 +1,7 @@
 """The analyses that record a question once, and then evaluate it at many probabilities.
 
-`model` holds the decision diagram. `batches` reads the rows of probabilities that it takes, and
-`signatures` has their types. `polynomial`, `curve`, `mttf` and `availability` are each built on a
-model.
+`model` holds the decision diagram. `batches` reads the rows of probabilities that it takes,
+`signatures` has their types, and `precision` judges the bounds of a thinned one. `polynomial` and
+`mttf` are each built on an exact model. `curve` and `availability` are built on `series`, which
+compiles as many models as a tolerance takes.
 """

@@ -9,17 +9,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from netrel._base.arrays import Floats
+from netrel._base.checks import non_negative
 from netrel._base.docstrings import with_shared_docs
 from netrel._base.errors import InputError
 from netrel._base.pickling import pickled_by_field
-from netrel._compiled.batches import Batch
-from netrel._compiled.model import TOO_WIDE_ADVICE, Model
+from netrel._compiled.series import ADVICE, Answers, RowNumbers, Series
 from netrel._network.network import as_network, columns_of
 from netrel._network.question import Labels, question_for
+from netrel._network.wording import wording
 from netrel._probability.evaluation import ComponentProbabilities
 from netrel._probability.lifetimes import Repairable
-from netrel._results.digits import shown_value
+from netrel._results.digits import shown_bounds, shown_range, shown_value
 from netrel._results.frames import data_frame
+from netrel._results.masses import bounds, middles
 from netrel._results.table import Table, Tabular
 from netrel._runtime.budget import CallBudget
 
@@ -29,8 +31,7 @@ if TYPE_CHECKING:
     from netrel._network.network import NetworkLike
     from netrel._runtime.progress import Progress
 
-# The share of the progress bar that compiling takes. Only three evaluations follow it.
-_COMPILE_SHARE = 0.9
+_MEASURES = ("availability", "unavailability", "frequency", "mean_up_time", "mean_down_time")
 
 
 @pickled_by_field
@@ -40,6 +41,9 @@ class Availability(Tabular):
 
     It comes from `availability`; the constructor is not part of the interface. Times are in the
     unit of the components' ``mttf`` and ``mttr``.
+
+    Each measure lies within guaranteed bounds, up to rounding, which are equal if it is `exact`.
+    Otherwise the first three are the middles of their bounds, and the mean times follow from them.
 
     Attributes
     ----------
@@ -77,10 +81,42 @@ class Availability(Tabular):
     mean_up_time: float
     mean_down_time: float
     question: str
+    _bounds: tuple[tuple[float, float], ...] | None = None
+    """The bounds on each of the measures, or None if they are exact."""
 
-    def _values(self) -> dict[str, float]:
-        names = ["availability", "unavailability", "frequency", "mean_up_time", "mean_down_time"]
-        return {name: getattr(self, name) for name in names}
+    @property
+    def exact(self) -> bool:
+        """Whether floating-point rounding is the only error of every measure."""
+        return self._bounds is None
+
+    @property
+    def availability_bounds(self) -> tuple[float, float]:
+        """The least and the most that the availability can be."""
+        return self._bounds_of("availability")
+
+    @property
+    def unavailability_bounds(self) -> tuple[float, float]:
+        """The least and the most that the unavailability can be."""
+        return self._bounds_of("unavailability")
+
+    @property
+    def frequency_bounds(self) -> tuple[float, float]:
+        """The least and the most that the frequency can be."""
+        return self._bounds_of("frequency")
+
+    @property
+    def mean_up_time_bounds(self) -> tuple[float, float]:
+        """The least and the most that the mean up time can be."""
+        return self._bounds_of("mean_up_time")
+
+    @property
+    def mean_down_time_bounds(self) -> tuple[float, float]:
+        """The least and the most that the mean down time can be."""
+        return self._bounds_of("mean_down_time")
+
+    def _bounds_of(self, measure: str) -> tuple[float, float]:
+        value: float = getattr(self, measure)
+        return (value, value) if self._bounds is None else self._bounds[_MEASURES.index(measure)]
 
     def to_numpy(self) -> Floats:
         """Return the five measures as an array.
@@ -91,7 +127,7 @@ class Availability(Tabular):
             The availability, the unavailability, the frequency, the mean up time and the mean down
             time, in that order.
         """
-        return np.array(list(self._values().values()))
+        return np.array([getattr(self, measure) for measure in _MEASURES])
 
     def to_pandas(self) -> pd.DataFrame:
         """Return the five measures as a data frame, which needs pandas.
@@ -99,15 +135,26 @@ class Availability(Tabular):
         Returns
         -------
         pandas.DataFrame
-            A row for each measure, under the name of its attribute, and the one column ``value``.
+            A row for each measure, under the name of its attribute, and the column ``value``.
+            Unless the measures are exact, their bounds follow as ``low`` and ``high``.
         """
-        return data_frame({"value": self.to_numpy()}, list(self._values()), "measure")
+        columns = {"value": self.to_numpy()}
+        if self._bounds is not None:
+            columns["low"], columns["high"] = np.array(self._bounds).T
+        return data_frame(columns, list(_MEASURES), "measure")
 
     def _table(self) -> Table:
-        texts = {name: f"{value:.12g}" for name, value in self._values().items()}
-        texts["availability"] = shown_value(self.availability, self.unavailability)
-        texts["unavailability"] = shown_value(self.unavailability, self.availability)
-        return Table(self.question, ["measure", "value"], texts.items(), len(texts))
+        if self.exact:
+            texts = {measure: f"{getattr(self, measure):.12g}" for measure in _MEASURES}
+            texts["availability"] = shown_value(self.availability, self.unavailability)
+            texts["unavailability"] = shown_value(self.unavailability, self.availability)
+        else:
+            texts = {measure: shown_bounds(*self._bounds_of(measure)) for measure in _MEASURES}
+            up, down = list(self.availability_bounds), list(self.unavailability_bounds)
+            texts["availability"] = shown_range(up, down)
+            texts["unavailability"] = shown_range(down, up)
+        note = "" if self.exact else "not exact: these are guaranteed bounds"
+        return Table(self.question, ["measure", "value"], texts.items(), len(texts), note)
 
 
 @with_shared_docs
@@ -117,6 +164,7 @@ def availability(
     *,
     sources: Labels = None,
     at_least: int | None = None,
+    rtol: float = 1e-9,
     timeout: float | None = None,
     max_memory: int | None = None,
     threads: int | None = None,
@@ -129,29 +177,36 @@ def availability(
 
     Parameters
     ----------
-    %(network, terminals, sources, at_least)
+    %(network, terminals, sources, at_least, rtol)
     %(timeout, max_memory, threads, progress)
 
     Returns
     -------
     Availability
         The long-run availability, the frequency of failures, and the mean up and down times.
+        On a network that is too wide to be exact cheaply, each has guaranteed bounds.
 
     Raises
     ------
-    %(InputError, LimitError)
+    %(InputError)
+    LimitError
+        If the answer needs more time or memory than it may have, or trial passes show that it
+        would. Its ``best`` is an `Availability` with the bounds that were reached, or None.
 
     See Also
     --------
     curve : The availability at given times, from a start with every component up.
     mttf : The mean time to failure if nothing is repaired.
-    reliability : The availability alone, with bounds if the network is too wide to compile.
+    reliability : The availability alone, at less cost.
 
     Notes
     -----
     The availability is the reliability at ``p = mttf / (mttf + mttr)``. The frequency is the sum,
     over the components, of Birnbaum's importance divided by ``mttf + mttr``. The cost is about that
     of `compile`.
+
+    `rtol` applies to the availability and the unavailability. The bounds on the other measures
+    come from those on Birnbaum's importance, and are typically a few times as far apart.
 
     Examples
     --------
@@ -164,7 +219,7 @@ def availability(
     """
     network = as_network(network)
     question = question_for(network, terminals, sources, at_least)
-    probabilities = columns_of(network).probabilities()
+    rtol, probabilities = non_negative(rtol, "rtol"), columns_of(network).probabilities()
     # The mean time from one failure of a component to its next, or NaN if it has no rates.
     cycle_times = np.full(columns_of(network).component_count(), np.nan)
     for value, positions in probabilities.ageing:
@@ -175,18 +230,33 @@ def availability(
     has_no_rates = np.isnan(cycle_times) & (p[0] > 0) & (q[0] > 0)
     if has_no_rates.any():
         raise InputError(_not_repairable_message(probabilities, int(has_no_rates.argmax())))
-    with CallBudget(timeout, max_memory, threads, progress, TOO_WIDE_ADVICE) as budget:
-        model = Model(network, question, budget.part(0, _COMPILE_SHARE))
-        batch = Batch(p, q, network, is_single=True)
-        evaluating = budget.part(_COMPILE_SHARE, _COMPILE_SHARE)
-        up = float(model._evaluate("reliability", batch, evaluating)[0])
-        down = float(model._evaluate("unreliability", batch, evaluating)[0])
-        birnbaum = model._evaluate("gradient", batch, evaluating)[0]
-    # A component fails once in each of its cycles. The network fails with it if it is critical just
-    # then, and the probability of that is its Birnbaum importance.
-    frequency = float(np.nansum(birnbaum / cycle_times))
-    mean_times = _mean_stay(up, frequency), _mean_stay(down, frequency)
-    return Availability(up, down, frequency, *mean_times, model.question)
+
+    def frequency(_: RowNumbers, birnbaum: Floats) -> Floats:
+        # A component fails once in each of its cycles. The network fails with it if it is critical
+        # just then, and the probability of that is its Birnbaum importance.
+        return np.array([np.nansum(birnbaum[0] / cycle_times)])
+
+    steady_state = Series(
+        network, question, np.arange(1), lambda _: (p, q), lambda _: "in the long run", frequency
+    )
+    with CallBudget(timeout, max_memory, threads, progress, ADVICE) as budget:
+        answers = Answers(steady_state, rtol, budget)
+        return answers.concluded(_all_measures(answers, wording(network, question)))
+
+
+def _all_measures(answers: Answers, question: str) -> Availability:
+    masses = answers.masses[0]
+    up, down = (float(middles(masses, failing)) for failing in (False, True))
+    least_frequency, most_frequency = answers.rates[:, 0].tolist()
+    frequency = (least_frequency + most_frequency) / 2 if most_frequency < math.inf else math.nan
+    values = up, down, frequency, _mean_stay(up, frequency), _mean_stay(down, frequency)
+    if answers.exact:
+        return Availability(*values, question)
+    shares = [(float(low), float(high)) for low, high in (bounds(masses, False), bounds(masses, True))]
+    stays = [
+        (_mean_stay(low, most_frequency), _mean_stay(high, least_frequency)) for low, high in shares
+    ]
+    return Availability(*values, question, (*shares, (least_frequency, most_frequency), *stays))
 
 
 def _mean_stay(probability: float, frequency: float) -> float:

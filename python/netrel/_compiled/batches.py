@@ -54,6 +54,11 @@ class Batch(NamedTuple):
     def row_count(self) -> int:
         return next(len(array) for array in (self.p, self.q) if array is not None)
 
+    def only(self, is_wanted: NDArray[np.bool_]) -> Batch:
+        """The batch of the rows that are wanted."""
+        p, q = (None if array is None else array[is_wanted] for array in (self.p, self.q))
+        return self._replace(p=p, q=q)
+
     def pieces(self, max_rows: int | None = None) -> Iterator[tuple[slice, Given]]:
         """Yield the rows a few at a time, as checked floats, each piece after its slice."""
         step = rows_per_piece(columns_of(self.network).component_count())

@@ -10,16 +10,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from netrel._base.arrays import Floats
+from netrel._base.checks import non_negative
 from netrel._base.containers import number_array, refuse_masked
 from netrel._base.docstrings import with_shared_docs
 from netrel._base.errors import InputError
 from netrel._base.pickling import pickled_by_field
-from netrel._compiled.batches import batches_over_time
-from netrel._compiled.model import TOO_WIDE_ADVICE, Model
+from netrel._compiled.series import ADVICE, Answers, RowNumbers, Series
 from netrel._network.network import as_network, columns_of
 from netrel._network.question import Labels, question_for
+from netrel._network.wording import wording
 from netrel._results.digits import shown_value
 from netrel._results.frames import data_frame
+from netrel._results.masses import bounds, middles
 from netrel._results.table import CELL_DIGITS, Table, Tabular
 from netrel._runtime.budget import CallBudget
 
@@ -33,8 +35,8 @@ if TYPE_CHECKING:
 # A hazard rate whose product with the age is below this may be reported as zero. A lower limit
 # would give NaN for more of the rates that really are zero.
 _NEGLIGIBLE_HAZARD_TIMES_AGE = 1e-6
-# The share of the progress bar that compiling takes.
-_COMPILE_SHARE = 0.5
+_MEASURES = ("reliability", "unreliability", "hazard")
+_ACCURACY = "the guaranteed bounds are each probability +/- error, and hazard +/- hazard_error"
 
 
 @pickled_by_field
@@ -43,6 +45,9 @@ class Curve(Tabular):
     """The reliability and the hazard rate of a network at several times.
 
     It comes from `curve`; the constructor is not part of the interface.
+
+    Each value lies within guaranteed bounds, up to rounding, which are equal if the curve is
+    `exact`. Otherwise the two probabilities are the middles of their bounds.
 
     Attributes
     ----------
@@ -74,6 +79,29 @@ class Curve(Tabular):
     unreliability: Floats
     hazard: Floats
     question: str
+    _masses: Floats | None = None
+    """For each time, the masses that work, fail and are undecided; None if the curve is exact."""
+    _hazard_bounds: tuple[Floats, Floats] | None = None
+
+    @property
+    def exact(self) -> bool:
+        """Whether floating-point rounding is the only error, at every time."""
+        return self._masses is None
+
+    @property
+    def reliability_bounds(self) -> tuple[Floats, Floats]:
+        """The least that the reliability can be at each time, and the most."""
+        return _twice(self.reliability) if self._masses is None else bounds(self._masses, False)
+
+    @property
+    def unreliability_bounds(self) -> tuple[Floats, Floats]:
+        """The least that the unreliability can be at each time, and the most."""
+        return _twice(self.unreliability) if self._masses is None else bounds(self._masses, True)
+
+    @property
+    def hazard_bounds(self) -> tuple[Floats, Floats]:
+        """The least that the hazard can be at each time, and the most; NaN where it is NaN."""
+        return self._hazard_bounds or _twice(self.hazard)
 
     def to_numpy(self) -> Floats:
         """Return the curve as one array.
@@ -91,18 +119,35 @@ class Curve(Tabular):
         Returns
         -------
         pandas.DataFrame
-            The columns ``reliability``, ``unreliability`` and ``hazard``, indexed by time.
+            The columns ``reliability``, ``unreliability`` and ``hazard``, indexed by time. Unless
+            the curve is exact, their bounds follow as ``reliability_low``, ``reliability_high`` and
+            so on.
         """
-        columns = {name: getattr(self, name) for name in ("reliability", "unreliability", "hazard")}
-        return data_frame(columns, self.times.tolist(), "time")
+        return data_frame(self._columns(), self.times.tolist(), "time")
+
+    def _columns(self) -> dict[str, Floats]:
+        columns = {name: getattr(self, name) for name in _MEASURES}
+        for name in () if self.exact else _MEASURES:
+            columns[f"{name}_low"], columns[f"{name}_high"] = getattr(self, f"{name}_bounds")
+        return columns
 
     def _table(self) -> Table:
-        header = ["time", "reliability", "unreliability", "hazard"]
+        errors = {}
+        if self._masses is not None:
+            low, high = self.hazard_bounds
+            with np.errstate(invalid="ignore"):
+                hazard_error = np.maximum(self.hazard - low, high - self.hazard)
+            errors = {"error": self._masses[:, 2] / 2, "hazard_error": hazard_error}
         rows = (
-            [time, shown_value(p, q, CELL_DIGITS), shown_value(q, p, CELL_DIGITS), hazard]
-            for time, p, q, hazard in self.to_numpy()
+            [time, shown_value(p, q, CELL_DIGITS), shown_value(q, p, CELL_DIGITS), *others]
+            for time, p, q, *others in np.column_stack([self.to_numpy(), *errors.values()])
         )
-        return Table(self.question, header, rows, len(self.times))
+        note = "" if self.exact else f"not exact: {_ACCURACY}"
+        return Table(self.question, ["time", *_MEASURES, *errors], rows, len(self.times), note)
+
+
+def _twice(values: Floats) -> tuple[Floats, Floats]:
+    return values.copy(), values.copy()
 
 
 @with_shared_docs
@@ -113,6 +158,7 @@ def curve(
     *,
     sources: Labels = None,
     at_least: int | None = None,
+    rtol: float = 1e-9,
     timeout: float | None = None,
     max_memory: int | None = None,
     threads: int | None = None,
@@ -129,27 +175,35 @@ def curve(
     %(network, terminals)
     times : array_like
         The ages at which to evaluate the network, each 0 or more. They must be given.
-    %(sources, at_least)
+    %(sources, at_least, rtol)
     %(timeout, max_memory, threads, progress)
 
     Returns
     -------
     Curve
-        The reliability, the unreliability and the hazard rate at each of `times`.
+        The reliability, the unreliability and the hazard rate at each of `times`. On a network
+        that is too wide to be exact cheaply, each has guaranteed bounds.
 
     Raises
     ------
-    %(InputError, LimitError)
+    %(InputError)
+    LimitError
+        If the answer needs more time or memory than it may have, or trial passes show that it
+        would, as on a wide network at an age when links often fail. Its ``best`` is None, or a
+        `Curve` with true bounds at all times, which mostly meet `rtol` at the earlier ones.
 
     See Also
     --------
     mttf : The area under the curve.
-    reliability : The value at one time, with bounds if the network is too wide to compile.
+    reliability : The value at one time, at less cost.
 
     Notes
     -----
     The cost is that of `compile`, and three evaluations of the model for each time. The hazard
     comes from the model's gradient and the lifetimes' densities, not from differences of the curve.
+
+    A wide network takes a few thinned models, so that the two probabilities meet `rtol` at every
+    time. The bounds on the hazard are typically a few times as far apart.
 
     Examples
     --------
@@ -165,20 +219,44 @@ def curve(
     network = as_network(network)
     question = question_for(network, terminals, sources, at_least)
     ages, probabilities = _checked_times(times), columns_of(network).probabilities()
-    with CallBudget(timeout, max_memory, threads, progress, TOO_WIDE_ADVICE) as budget:
-        model = Model(network, question, budget.part(0, _COMPILE_SHARE))
-        works, fails, failure_density = np.zeros((3, len(ages)))
-        for rows, batch in batches_over_time(network, probabilities, ages):
-            done = _COMPILE_SHARE + (1 - _COMPILE_SHARE) * rows.start / len(ages)
-            evaluating = budget.part(done, done)
-            works[rows] = model._evaluate("reliability", batch, evaluating)
-            fails[rows] = model._evaluate("unreliability", batch, evaluating)
-            gradient = model._evaluate("gradient", batch, evaluating)
-            # By the chain rule, -dR/dt is the sum over the components of ∂R/∂p times -dp/dt.
-            with np.errstate(invalid="ignore"):
-                for positions, decline in probabilities.declines(ages[rows]):
-                    failure_density[rows] += gradient[:, positions].sum(axis=1) * decline
-    return Curve(ages, works, fails, _hazard(ages, works, failure_density), model.question)
+    rtol = non_negative(rtol, "rtol")
+
+    def failure_density(rows: RowNumbers, gradient: Floats) -> Floats:
+        # By the chain rule, -dR/dt is the sum over the components of ∂R/∂p times -dp/dt.
+        density = np.zeros(len(rows))
+        with np.errstate(invalid="ignore"):
+            for positions, decline in probabilities.declines(ages[rows]):
+                density += gradient[:, positions].sum(axis=1) * decline
+        return density
+
+    series = Series(
+        network,
+        question,
+        # No component becomes more reliable with age.
+        order=np.argsort(ages, kind="stable"),
+        probabilities=lambda rows: probabilities.over(ages[rows]),
+        describe=lambda row: f"at time {ages[row]:g}",
+        failure_rate=failure_density,
+    )
+    with CallBudget(timeout, max_memory, threads, progress, ADVICE) as budget:
+        answers = Answers(series, rtol, budget)
+        return answers.concluded(_curve_of(ages, answers, wording(network, question)))
+
+
+def _curve_of(ages: Floats, answers: Answers, question: str) -> Curve:
+    masses, (least_density, most_density) = answers.masses, answers.rates
+    works, fails = middles(masses, False), middles(masses, True)
+    if answers.exact:
+        return Curve(ages, works, fails, _hazard(ages, works, least_density), question)
+    # An infinite upper bound alone says that nothing is known, so it gives no middle.
+    is_open = np.isinf(most_density) & np.isfinite(least_density)
+    hazard = _hazard(ages, works, np.where(is_open, np.nan, (least_density + most_density) / 2))
+    least_works, most_works = bounds(masses, False)
+    with np.errstate(all="ignore"):
+        low = least_density / most_works
+        high = np.where(least_works > 0, most_density / least_works, np.inf)
+    low[np.isnan(hazard)] = high[np.isnan(hazard)] = np.nan
+    return Curve(ages, works, fails, hazard, question, masses, (low, high))
 
 
 def _hazard(ages: Floats, reliability: Floats, failure_density: Floats) -> Floats:

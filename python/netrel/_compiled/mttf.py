@@ -11,7 +11,7 @@ from netrel._base.arrays import Floats
 from netrel._base.docstrings import with_shared_docs
 from netrel._base.errors import InputError
 from netrel._compiled.batches import Batch, batches_over_time
-from netrel._compiled.model import TOO_WIDE_ADVICE, Model
+from netrel._compiled.model import exact_model
 from netrel._network.network import as_network, columns_of
 from netrel._network.question import Labels, question_for
 from netrel._probability.lifetimes import Repairable
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 # The share of the progress bar that compiling takes. The integration cannot tell how far it is.
 _COMPILE_SHARE = 0.5
+_ADVICE = "use curve, which gives bounds on a wide network at the ages where it rarely fails"
 
 
 @with_shared_docs
@@ -66,8 +67,8 @@ def mttf(
     Notes
     -----
     The mean is the integral of the reliability from age 0, which is found numerically to about nine
-    digits. The cost is that of `compile`, and an evaluation of the model at each point of the
-    integration.
+    digits. The cost is that of an exact `compile`, and an evaluation of the model at each point of
+    the integration.
 
     Examples
     --------
@@ -88,8 +89,8 @@ def mttf(
                 f"{probabilities.describe(positions[0])} is Repairable, and mttf is for "
                 "components that stay failed: use availability, which gives the mean up time"
             )
-    with CallBudget(timeout, max_memory, threads, progress, TOO_WIDE_ADVICE) as budget:
-        model = Model(network, question, budget.part(0, _COMPILE_SHARE))
+    with CallBudget(timeout, max_memory, threads, progress, _ADVICE) as budget:
+        model = exact_model(network, question, budget.part(0, _COMPILE_SHARE))
         evaluating = budget.part(_COMPILE_SHARE, _COMPILE_SHARE)
         # The mean is infinite if the components that may last for ever are enough for the network.
         # They are given p = 1 for this test, since a product of their own p could underflow.

@@ -16,7 +16,7 @@ from netrel._base.containers import is_collection, number_array, refuse_masked, 
 from netrel._base.docstrings import with_shared_docs
 from netrel._base.errors import InputError
 from netrel._base.pickling import pickled_by_field
-from netrel._compiled.model import TOO_WIDE_ADVICE, Model
+from netrel._compiled.model import exact_model
 from netrel._network.link_probabilities import refuse_both
 from netrel._network.network import as_network
 from netrel._network.question import Labels, question_for
@@ -33,6 +33,7 @@ if TYPE_CHECKING:
 
 # The share of the progress bar that compiling takes. Counting is the larger part.
 _COMPILE_SHARE = 0.1
+_ADVICE = "use reliability, or compile with rtol, which give bounds on a wide network"
 
 
 @pickled_by_field
@@ -288,8 +289,8 @@ def polynomial(
     """
     network = as_network(network)
     question = question_for(network, terminals, sources, at_least)
-    with CallBudget(timeout, max_memory, threads, progress, TOO_WIDE_ADVICE) as budget:
-        model = Model(network, question, budget.part(0, _COMPILE_SHARE))
+    with CallBudget(timeout, max_memory, threads, progress, _ADVICE) as budget:
+        model = exact_model(network, question, budget.part(0, _COMPILE_SHARE))
         with budget.limits(_COMPILE_SHARE, 1) as limits:
             primes, remainders = zip(*model._core.counts(limits.core), strict=True)
         counts = _from_remainders(primes, remainders, budget)

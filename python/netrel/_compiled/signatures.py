@@ -11,6 +11,7 @@ from typing import Any, TypeAlias, TypedDict
 import numpy as np
 from numpy.typing import ArrayLike
 
+from netrel._base.arrays import Floats
 from netrel._probability.values import Probability
 from netrel._runtime.executors import Workers
 from netrel._runtime.progress import Progress
@@ -22,6 +23,12 @@ ManyRows: TypeAlias = Sequence[Sequence[Probability]] | np.ndarray[tuple[int, in
 
 AnyRows: TypeAlias = OneRow | ManyRows | ArrayLike | Iterable[object]
 """Either of those, or something whose shape is not known until it is read."""
+
+Numbers: TypeAlias = tuple[float, float]
+"""A lower and an upper bound."""
+
+Arrays: TypeAlias = tuple[Floats, Floats]
+"""Lower bounds, and upper ones."""
 
 
 class FormulaOptions(TypedDict, total=False):

@@ -27,6 +27,8 @@ def shown_bounds(low: float, high: float) -> str:
     >>> shown_bounds(0.12341234, 0.12356789)
     'between 0.12341 and 0.12357'
     """
+    if math.isinf(high):
+        return f"at least {float(Context(3, ROUND_FLOOR).create_decimal(low)):.3g}"
     shared_digits = math.log10(high / (high - low)) if high > low else math.inf
     digits = int(min(shared_digits + 3, _MAX_BOUND_DIGITS))
     below, above = (Context(digits, rounding) for rounding in (ROUND_FLOOR, ROUND_CEILING))

@@ -22,6 +22,12 @@ def middles(masses: Floats, failing: bool) -> Floats:
     return masses[..., int(failing)] + masses[..., 2] / 2
 
 
+def bounds(masses: Floats, failing: bool) -> tuple[Floats, Floats]:
+    """The lower and upper bounds on the reliabilities, or on the unreliabilities if `failing`."""
+    low = masses[..., int(failing)]
+    return low.copy(), np.minimum(low + masses[..., 2], 1.0)
+
+
 def value_columns(masses: Floats) -> dict[str, Floats]:
     """Both values of each result, and the most that either may be off by."""
     return {

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -24,7 +24,8 @@ if TYPE_CHECKING:
 
 # More points give a smoother curve, and each costs one evaluation of the model.
 _DEFAULT_POINTS = 101
-_SMALLEST_DEFAULT_Q = 1e-6
+DEFAULT_Q = np.geomspace(1e-6, 1, _DEFAULT_POINTS)
+"""The values of q at which the unreliability is drawn."""
 # A curve of fewer points has markers, so that its straight pieces are not taken for values.
 _FEWEST_UNMARKED = 20
 # A name of more characters would leave too little of the width for the bars.
@@ -38,6 +39,18 @@ _LEAST_BAR_CHART_INCHES = 3
 _INFINITE_BAR_LENGTH = 1.1
 _AXIS_LENGTH = 1.25
 _BAR_COLOUR = "#c8452f"
+_BAND_OPACITY = 0.25
+
+
+class _Line(NamedTuple):
+    """The bounds on the reliability or the unreliability, at some values of `x`."""
+
+    question: str
+    x_name: str
+    x: Floats
+    low: Floats
+    high: Floats
+    exact: bool
 
 
 @with_shared_docs
@@ -45,6 +58,9 @@ def over_time(
     curve: Curve, *, failing: bool = False, ax: Axes | None = None, **style: object
 ) -> Axes:
     """Draw the reliability, or the unreliability, against time.
+
+    If the curve is not exact, the line is the middle of its bounds, and the space between those is
+    shaded.
 
     Parameters
     ----------
@@ -84,8 +100,9 @@ def over_time(
     ('time', 'unreliability', 'log')
     """
     check_type(curve, Curve, "curve", "curve")
-    values = curve.unreliability if failing else curve.reliability
-    return _draw_curve(axes_or_new(ax), curve.times, values, "time", curve.question, failing, style)
+    bounds = curve.unreliability_bounds if failing else curve.reliability_bounds
+    line = _Line(curve.question, "time", curve.times, *bounds, curve.exact)
+    return _draw_line(axes_or_new(ax), line, failing, style)
 
 
 @with_shared_docs
@@ -100,7 +117,8 @@ def over_p(
     """Draw the reliability against a probability that all components share.
 
     The network's own probabilities play no part, so the curve shows what its structure is worth.
-    Failing nodes and events get the same probability as the links.
+    Failing nodes and events get the same probability as the links. If the model is not exact, the
+    line is the middle of its bounds, and the space between those is shaded.
 
     Parameters
     ----------
@@ -146,11 +164,7 @@ def over_p(
     """
     check_type(model, Model, "model", "compile")
     if values is None:
-        values = (
-            np.geomspace(_SMALLEST_DEFAULT_Q, 1, _DEFAULT_POINTS)
-            if failing
-            else np.linspace(0, 1, _DEFAULT_POINTS)
-        )
+        values = DEFAULT_Q if failing else np.linspace(0, 1, _DEFAULT_POINTS)
     try:
         probabilities = np.array(values, dtype=np.float64, ndmin=1)
     except (TypeError, ValueError):
@@ -158,26 +172,48 @@ def over_p(
     if probabilities is None or probabilities.ndim != 1:
         raise InputError(f"values must be a sequence of probabilities, not {values!r}")
     rows = np.broadcast_to(probabilities[:, None], (len(probabilities), len(model.components)))
-    found = np.asarray(model.unreliability(q=rows) if failing else model.reliability(rows))
+    bounds = model.unreliability_bounds(q=rows) if failing else model.reliability_bounds(rows)
+    return draw_over_p(ax, model.question, probabilities, bounds, model.exact, failing, style)
+
+
+def draw_over_p(
+    ax: Axes | None,
+    question: str,
+    probabilities: Floats,
+    bounds: tuple[Floats, Floats],
+    exact: bool,
+    failing: bool,
+    style: dict[str, Any],
+) -> Axes:
+    """Draw what `over_p` has found. The `probabilities` are values of q if `failing`."""
     name = f"{'q' if failing else 'p'} of every component"
-    ax = _draw_curve(axes_or_new(ax), probabilities, found, name, model.question, failing, style)
+    line = _Line(question, name, probabilities, *bounds, exact)
+    ax = _draw_line(axes_or_new(ax), line, failing, style)
     if failing and probabilities.any():
         ax.set_xscale("log", nonpositive="mask")
     return ax
 
 
-def _draw_curve(
-    ax: Axes, x: Floats, y: Floats, name: str, question: str, failing: bool, style: dict[str, Any]
-) -> Axes:
-    order = np.argsort(x)
+def _draw_line(ax: Axes, line: _Line, failing: bool, style: dict[str, Any]) -> Axes:
+    order = np.argsort(line.x)
+    x, low, high = line.x[order], line.low[order], line.high[order]
     if len(x) < _FEWEST_UNMARKED:
         style.setdefault("marker", "o")
-    ax.plot(x[order], y[order], **style)
-    ax.set(xlabel=name, ylabel="unreliability" if failing else "reliability")
-    if failing and y.any():
-        ax.set_yscale("log", nonpositive="mask")
+    label = "unreliability" if failing else "reliability"
+    if line.exact:
+        ax.plot(x, low, **style)
+    else:
+        is_shown = (high > 0) | (not failing)
+        (middle,) = ax.plot(x, np.where(is_shown, (low + high) / 2, np.nan), **style)
+        colour = middle.get_color()
+        ax.fill_between(x, low, high, is_shown.tolist(), color=colour, alpha=_BAND_OPACITY, lw=0)
+        label += " (not exact: bounds are shaded)"
+    ax.set(xlabel=line.x_name, ylabel=label)
+    if failing and high.any():
+        # A band whose lower bound is 0 must reach the foot of the axes, and so cannot be masked.
+        ax.set_yscale("log", nonpositive="clip" if ax.collections else "mask")
     ax.grid(alpha=0.3)
-    set_title(ax, question)
+    set_title(ax, line.question)
     return ax
 
 

@@ -1,12 +1,12 @@
 //! Compiled models, and the analyses that are folds over them.
 
-use netrel_core::{Budget, Method, Side};
+use netrel_core::{Budget, Method, Rows, Side, Tolerance};
 use numpy::{PyArray1, PyArrayMethods, PyReadwriteArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::graph::{Graph, Question};
-use crate::limits::Limits;
+use crate::limits::{Limits, answer_or_best};
 use crate::rows::{Batch, GivenRows, probability};
 use crate::stats::counters;
 
@@ -33,16 +33,42 @@ impl Model {
             .map(Self)
     }
 
+    /// A model whose bounds meet `rtol` at the one `row`. The result is never `None`, but the
+    /// best so far that a `LimitReached` carries may be.
+    #[staticmethod]
+    fn thinned(
+        py: Python<'_>,
+        graph: &Graph,
+        question: Question,
+        row: GivenRows<'_>,
+        rtol: f64,
+        earlier_nodes: u64,
+        limits: Limits,
+    ) -> PyResult<Option<Self>> {
+        let columns = row.iter().flatten().next().map_or(0, |side| side.as_array().ncols());
+        let (problem, row) = (graph.ask(question)?, Batch::new(&row, columns, 1, 1)?);
+        let outcome = limits.run(py, graph.storage(), |budget| {
+            let row = &Vec::from_iter((0..columns).map(|column| row.get(0, column)));
+            netrel_core::Model::thinned(problem, Tolerance { row, rtol, earlier_nodes }, budget)
+        })?;
+        answer_or_best(py, outcome.map(Some), |model| Ok(model.map(Self)))
+    }
+
+    fn is_exact(&self) -> bool {
+        self.0.is_exact()
+    }
+
     fn stats<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         counters(py, self.0.stats(), Method::Sweep)
     }
 
-    /// The value of one row, or `None` if that is not quick, or `row` is not a valid array of
+    /// The exact value of one row, or `None` if that is not quick, or `row` is not a valid array of
     /// floats. A subclass of the array may mean something else by its data, as a masked array does.
     fn quick_value(&self, row: &Bound<'_, PyAny>, is_q: bool, is_failing: bool) -> Option<f64> {
         let row = row.cast_exact::<PyArray1<f64>>().ok()?.try_readonly().ok()?;
         let row = row.as_slice().ok()?;
         let is_quick = row.len() == self.0.input_count()
+            && self.0.is_exact()
             && row.len() + self.0.stats().states as usize <= MOST_FOR_QUICK_CALLS
             && row.iter().all(|value| (0.0..=1.0).contains(value));
         let (rows, mut value) = (|_, component: usize| probability(row[component], is_q), [0.0]);
@@ -52,7 +78,18 @@ impl Model {
         Some(value[0])
     }
 
-    /// Fills `results` with the "reliability", "unreliability" or "gradient" of each row.
+    /// How many numbers [`Self::evaluate`] gives for each row.
+    fn results_per_row(&self, what: &str) -> usize {
+        match what {
+            "gradient" => self.0.input_count(),
+            "bounds" => netrel_core::Model::BOUNDS_LEN,
+            "gradient_bounds" => self.0.gradient_bounds_len(),
+            _ => 1,
+        }
+    }
+
+    /// Fills `results` with the "bounds" or the "gradient_bounds" of each row. An exact model also
+    /// has the "reliability", the "unreliability" and the "gradient".
     fn evaluate(
         &self,
         py: Python<'_>,
@@ -62,10 +99,11 @@ impl Model {
         limits: Limits,
     ) -> PyResult<()> {
         let (results, inputs) = (results.as_slice_mut()?, self.0.input_count());
-        let results_per_row = if what == "gradient" { inputs } else { 1 };
-        let rows = Batch::new(&given, inputs, results_per_row, results.len())?;
+        let rows = Batch::new(&given, inputs, self.results_per_row(what), results.len())?;
         limits.run_to_end(py, 0, |budget| match what {
             "gradient" => self.0.gradients(&rows, results, budget),
+            "bounds" => self.0.bounds(&rows, results, budget),
+            "gradient_bounds" => self.0.gradient_bounds(&rows, results, budget),
             _ => self.0.values(&rows, side(what == "unreliability"), results, budget),
         })
     }

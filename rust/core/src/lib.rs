@@ -53,7 +53,9 @@ mod sample;
 mod testing;
 
 pub use algebra::{Bounds, Probability, Rows, Symbol, Term};
-pub use analysis::{Importance, Method, Model, PerNode, Side, Solution, Stopped, per_node, solve};
+pub use analysis::{
+    Importance, Method, Model, PerNode, Side, Solution, Stopped, Tolerance, per_node, solve,
+};
 pub use budget::{Budget, Limit};
 pub use engines::{Choice, Engine, Extent, Memo, Stats, Strategy};
 pub use formula::{Disjointing, Formula, Nested, Products};

@@ -1,6 +1,7 @@
 //! The exact and the bounded answers. Each puts the layers before it together: it reduces a
 //! problem, has its blocks swept or recorded, and folds what was recorded.
 
+mod doubt;
 mod importance;
 mod influence;
 mod model;
@@ -10,7 +11,7 @@ mod symbolic;
 
 use crate::budget::Limit;
 pub use importance::Importance;
-pub use model::{Model, Side};
+pub use model::{Model, Side, Tolerance};
 pub use per_node::{PerNode, per_node};
 pub use reliability::{Method, Solution, solve};
 

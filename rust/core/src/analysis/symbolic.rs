@@ -1,6 +1,6 @@
 //! A problem that is reduced once, for any probabilities.
 
-use crate::algebra::{LaneProbability, Lanewise, Symbol, Tape, Terms};
+use crate::algebra::{LaneProbability, Lanewise, Probability, Symbol, Tape, Terms};
 use crate::budget::{Budget, Limit};
 use crate::problem::Problem;
 use crate::reduce::{Reduced, reduce};
@@ -29,6 +29,13 @@ impl ReducedTape {
         let problem = structure.with_symbols(&mut tape);
         let Reduced { factor, blocks } = reduce(problem, &mut tape, budget)?;
         Ok((Self { input_count: tape.input_count(), terms: tape.finish(), factor }, blocks))
+    }
+
+    /// The value of every term, given the chance of each `input`.
+    pub fn values_at(&self, input: impl Fn(usize) -> Probability) -> TermValues<1> {
+        let mut values = TermValues::new();
+        self.terms.evaluate(&mut Lanewise, |position| input(position).into(), &mut values);
+        values
     }
 
     /// The part of `values`, which has one for each term, that belongs to the inputs.

@@ -64,6 +64,10 @@ impl<A: BlockValue> Product<A> {
         self.exact.iter().chain(self.open.iter().map(|block| &block.analysis))
     }
 
+    pub fn into_blocks(self) -> impl Iterator<Item = A> {
+        self.exact.into_iter().chain(self.open.into_iter().map(|block| block.analysis))
+    }
+
     /// Runs passes until the product is known to `rtol`. Zero asks for every block to be exact.
     pub fn meet(&mut self, rtol: f64, stats: &mut Stats, budget: &mut Budget) -> Result<(), Limit> {
         if rtol > 0.0 {

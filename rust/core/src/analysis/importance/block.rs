@@ -1,6 +1,7 @@
 //! The importances within one block, from a recording of it that is folded and thrown away.
 
-use crate::algebra::{Bounds, Chance, Lanewise, Probability, Symbol};
+use crate::algebra::{Bounds, Probability, Symbol};
+use crate::analysis::doubt::{DOUBT, Doubted};
 use crate::analysis::influence::{BlockInfluence, DiagramScratch};
 use crate::analysis::symbolic::{ReducedTape, TermValues};
 use crate::budget::{Budget, Limit};
@@ -16,44 +17,22 @@ use crate::tighten::{Analysis, BlockValue, ExactAttempt};
 const CHEAP: f64 = 3e7;
 /// It is thinned after all if its levels, at their largest, would hold this many states in all.
 const MOST_CHEAP_STATES: usize = 100_000_000;
-/// When states are weighed for dropping, a certain component gets this chance of the opposite,
-/// since its importance lies on that side. More would make that importance more precise, and keep
-/// more states that do not matter to any other.
-const DOUBT: f64 = 1e-6;
 
 /// The values of all terms, for each use that is made of them.
 pub struct Chances {
     pub actual: TermValues<1>,
     /// Every input is a half here, as structural importance has it.
     pub halves: TermValues<1>,
-    /// No input is certain here.
-    doubted: TermValues<1>,
+    /// The importance of a certain component lies on the side that it never takes.
+    doubted: Doubted,
 }
 
 impl Chances {
     pub fn new(tape: &ReducedTape, inputs: &[Probability]) -> Self {
-        let values = |change: fn(Probability) -> Probability| {
-            let mut values = TermValues::new();
-            tape.terms.evaluate(&mut Lanewise, |input| change(inputs[input]).into(), &mut values);
-            values
-        };
         Self {
-            actual: values(|input| input),
-            halves: values(|_| Probability::working(0.5)),
-            doubted: values(|input| match input.is_certain() {
-                true => Probability::failing(DOUBT).choose(input, input.opposite()),
-                false => input,
-            }),
-        }
-    }
-
-    /// The chance at which a variable is recorded. The recorder leaves out the side that a certain
-    /// component never takes, so only the two constants may be certain, even after underflow.
-    fn for_recording(&self, variable: Symbol) -> Probability {
-        let Probability { p, q } = self.doubted[variable].lane(0);
-        match variable.is_certain() {
-            true => Probability { p, q },
-            false => Probability { p: p.max(f64::MIN_POSITIVE), q: q.max(f64::MIN_POSITIVE) },
+            actual: tape.values_at(|input| inputs[input]),
+            halves: tape.values_at(|_| Probability::working(0.5)),
+            doubted: Doubted::new(tape, inputs, DOUBT),
         }
     }
 }
@@ -135,8 +114,7 @@ impl Analysis for ImportanceInBlock<'_> {
         budget: &mut Budget,
     ) -> Result<(Work, Choice), Limit> {
         let variables = sweeper.plan.chances(&self.block.network);
-        let chances: Vec<_> =
-            variables.iter().map(|&term| self.chances.for_recording(term)).collect();
+        let chances = self.chances.doubted.chances(&variables);
         let pass = Pass { chances: &chances, policy: &thinning.policy(sweeper.plan.frontiers()) };
         budget.scope(|budget| {
             let recording = sweeper.record(pass, budget)?;

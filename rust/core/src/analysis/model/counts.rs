@@ -28,8 +28,10 @@ struct Scratch {
 }
 
 impl Model {
-    /// Primes whose product exceeds every count, each with the remainders of the counts.
+    /// Primes whose product exceeds every count, each with the remainders of the counts. The model
+    /// must be exact.
     pub fn counts(&self, budget: &mut Budget) -> Result<Vec<(u64, Vec<u64>)>, Limit> {
+        assert!(self.is_exact(), "a thinned model has only bounds");
         let points = self.input_count() + 1;
         let prime_count = points.div_ceil(PRIME_BITS);
         budget.claim(prime_count * points * size_of::<u64>())?;

@@ -3,11 +3,14 @@
 //! The reductions that need no division leave a tape of terms in the components, and a few
 //! independent blocks. Each block's sweep is recorded as a decision diagram whose variables are
 //! terms of that tape. Whatever a model answers, it evaluates the tape and then folds the diagrams.
+//! If states were dropped from those, it is a *thinned* model, and its answers are bounds.
 
 mod batch;
+mod bounds;
 mod counts;
 mod gradient;
 mod modular;
+mod thinned;
 mod value;
 
 use super::symbolic::ReducedTape;
@@ -16,7 +19,8 @@ use crate::budget::{Budget, Limit};
 use crate::diagram::Diagram;
 use crate::engines::{Stats, Sweeper, Task, search_order};
 use crate::problem::Problem;
-use crate::sweep::{Pass, Thinning};
+use crate::sweep::{Pass, Recording, Thinning};
+pub use thinned::Tolerance;
 pub use value::Side;
 
 /// The order is sought as if for this many sweeps. A recorded state costs several times what a
@@ -25,23 +29,24 @@ const SWEEPS_PER_RECORDING: f64 = 4.0;
 /// The share of the progress that the recordings are taken to be.
 const RECORDING_PROGRESS: f64 = 0.9;
 
-/// A question as an exact function of the components' probabilities.
+/// A question as a function of the components' probabilities.
 pub struct Model {
     tape: ReducedTape,
     blocks: Vec<RecordedBlock>,
     stats: Stats,
 }
 
-/// A diagram from which no state was dropped.
 struct RecordedBlock {
     diagram: Diagram,
     /// The term that each level decides.
     variables: Vec<Symbol>,
+    /// Whether no state was dropped.
+    is_complete: bool,
 }
 
 impl Model {
-    /// The inputs are the components of `structure` that are not certain: the links, then the
-    /// nodes, and then the events. Their probabilities there do not matter otherwise.
+    /// Compiles an exact model. The inputs are the components of `structure` that are not certain:
+    /// the links, then the nodes, and then the events. Their probabilities do not matter otherwise.
     pub fn compile(structure: Problem, budget: &mut Budget) -> Result<Self, Limit> {
         let (tape, blocks) = ReducedTape::new(structure, budget)?;
         let mut model = Self { tape, blocks: Vec::new(), stats: Stats::default() };
@@ -66,14 +71,24 @@ impl Model {
             Pass { chances: &chances, policy: &Thinning::NONE.policy(sweeper.plan.frontiers()) };
         let share_of_links = block.network.links.len() as f64 / self.stats.links as f64;
         budget.begin_phase(RECORDING_PROGRESS * share_of_links);
-        let diagram = sweeper.record(pass, budget)?.diagram.merged(budget)?;
+        let Recording { diagram, is_complete, .. } = sweeper.record(pass, budget)?;
 
         self.stats.note_choice(sweeper.choice);
         self.stats.width = self.stats.width.max(sweeper.plan.width);
-        self.stats.states += diagram.node_count() as u64;
         self.stats.passes += 1;
-        self.blocks.push(RecordedBlock { diagram, variables });
+        self.add(RecordedBlock { diagram, variables, is_complete }, budget)
+    }
+
+    fn add(&mut self, mut block: RecordedBlock, budget: &mut Budget) -> Result<(), Limit> {
+        block.diagram = block.diagram.merged(budget)?;
+        self.stats.states += block.diagram.node_count() as u64;
+        self.blocks.push(block);
         Ok(())
+    }
+
+    /// Whether no state was dropped, so that nothing is undecided at any row.
+    pub fn is_exact(&self) -> bool {
+        self.blocks.iter().all(|block| block.is_complete)
     }
 
     /// How many probabilities make a row.

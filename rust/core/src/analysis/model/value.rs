@@ -17,7 +17,7 @@ pub enum Side {
 }
 
 impl Model {
-    /// Fills in one value for each row.
+    /// Fills in one value for each row. The model must be exact.
     pub fn values(
         &self,
         rows: &impl Rows,
@@ -25,6 +25,7 @@ impl Model {
         values: &mut [f64],
         budget: &mut Budget,
     ) -> Result<(), Limit> {
+        assert!(self.is_exact(), "a thinned model has only bounds");
         match fills_lanes(values.len()) {
             true => self.each_row::<LANES, _>(&side, rows, values, 1, budget),
             false => self.each_row::<1, _>(&side, rows, values, 1, budget),
