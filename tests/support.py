@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import pytest
 from hypothesis import strategies as st
 
 from netrel import Fails, Link, Network, Node, k_of
+from netrel._network.network import columns_of
 
 TESTS = Path(__file__).parent
 ROOT, DATA = TESTS.parent, TESTS / "data"
@@ -109,3 +111,22 @@ def whole_questions(draw, max_links=8):
     most = count - len(sources) if terminals is None else len(terminals)
     at_least = draw(st.none() | st.integers(1, most)) if most else None
     return question | {"terminals": terminals, "sources": sources, "at_least": at_least}
+
+
+def with_values(question, values):
+    """The same question, with the components taking `values` in turn."""
+    network = question["network"]
+
+    def renewed(items):
+        return [
+            item if item.p is None else replace(item, p=values[i % len(values)])
+            for i, item in enumerate(items)
+        ]
+
+    links = [
+        Link(link.u, link.v, values[i % len(values)], directed=link.directed, needs=link.needs)
+        for i, link in enumerate(network.links)
+    ]
+    events = dict.fromkeys(network.events, values[-1])
+    network = Network(links, nodes=renewed(columns_of(network).node_items()), events=events)
+    return question | {"network": network}

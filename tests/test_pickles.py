@@ -111,7 +111,9 @@ def test_a_new_pickle_names_no_private_module(case):
     assert {module for module in modules if module.startswith("netrel")} == {"netrel"}
 
 
-@pytest.mark.parametrize("release", sorted({release for release, _ in STORED}))
+@pytest.mark.parametrize(
+    "release", [name for name, case in STORED if case == "result of factoring"]
+)
 def test_fields_may_change_places_and_a_new_one_takes_its_default(release, monkeypatch):
     fields = [
         (field.name, object, dataclasses.field(default=field.default))

@@ -12,7 +12,7 @@ from command import as_csv, as_json, output, run
 from netrel._cli import main
 from netrel._cli.options import READING
 from netrel._network.components import short_names
-from support import BRIDGE
+from support import BRIDGE, grid
 
 COAST = netrel.example()
 MINUTES_A_YEAR = 365 * 24 * 60

@@ -1,7 +1,6 @@
 """Curves, mean times to failure and availability."""
 
 import math
-from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
@@ -12,33 +11,13 @@ from scipy import integrate, stats
 import netrel
 from definitions import states_of
 from laws import built
-from netrel import InputError, Link, Network, Repairable, availability, curve, mttf, reference
-from netrel._network.network import columns_of
+from netrel import InputError, Network, Repairable, availability, curve, mttf, reference
 from papers import HA_KIM_AGEING_LINKS, HA_KIM_AGEING_MTTF, HA_KIM_AGEING_RELIABILITIES
-from support import BRIDGE, assert_same_values, close, whole_questions
+from support import BRIDGE, assert_same_values, close, whole_questions, with_values
 
 PAIR, CHAIN = [(0, 1), (0, 1)], [(0, 1), (1, 2)]
 NORMAL = stats.Normal(mu=3, sigma=1) if hasattr(stats, "Normal") else stats.norm(3, 1)
 LIVES = [stats.expon(scale=3), stats.weibull_min(2, scale=4), NORMAL]
-
-
-def with_values(question, values):
-    """The same question, with the components taking `values` in turn."""
-    network = question["network"]
-
-    def renewed(items):
-        return [
-            item if item.p is None else replace(item, p=values[i % len(values)])
-            for i, item in enumerate(items)
-        ]
-
-    links = [
-        Link(link.u, link.v, values[i % len(values)], directed=link.directed, needs=link.needs)
-        for i, link in enumerate(network.links)
-    ]
-    events = dict.fromkeys(network.events, values[-1])
-    network = Network(links, nodes=renewed(columns_of(network).node_items()), events=events)
-    return question | {"network": network}
 
 
 @settings(max_examples=25)

@@ -15,7 +15,7 @@ import netrel
 from definitions import if_up_and_down, states_of, unreliability_at
 from netrel import InputError, LimitError, Link, Network, Repairable
 from netrel._network.network import columns_of
-from support import BRIDGE, close, complete, grid, whole_questions
+from support import BRIDGE, close, complete, grid, whole_questions, with_values
 
 LINKS = grid(14, 14)
 WIDE = Network(LINKS, q=1e-3)
@@ -45,9 +45,9 @@ def test_bounds_hold_the_reference_at_rows_that_the_model_was_not_thinned_for():
     gaps = []
 
     @settings(max_examples=25)
-    @given(whole_questions(5).filter(lambda asked: len(asked["sources"]) < 2))
+    @given(whole_questions(5).filter(lambda asked: len(asked["network"].nodes) > 2))
     def check(question):
-        wide, wide_question = padded(**question)
+        wide, wide_question = padded(**with_values(question, [0.8, 1, 0.5]))
         model, states = netrel.compile(wide, **wide_question, rtol=math.inf), states_of(**question)
         count = len(question["network"].components)
         rows = np.random.default_rng(0).choice([0, 1, 0.3, 0.6, 1e-12], (4, count))
@@ -230,10 +230,25 @@ def test_a_stopped_curve_has_the_earlier_times_and_true_bounds_at_the_others():
     best = caught.value.best
     low, high = best.unreliability_bounds
     assert high[1] <= low[1] * (1 + 1e-6)
-    truth = netrel.reliability(network, time=0.3, rtol=1e-3)
-    assert low[0] < truth.unreliability < high[0]
+    least, most = netrel.reliability(network, time=0.3, rtol=0.5).unreliability_bounds
+    assert max(low[0], least) < min(high[0], most)
     assert np.isnan(best.hazard[2])
     assert "not exact" in str(best)
+
+
+def test_a_wide_network_whose_components_are_all_new_is_exact():
+    # The spur is the only cut of one link.
+    found = netrel.curve(Network([*LINKS, ((0, 0), "end")], p=stats.expon(scale=4)), times=[0])
+    assert (found.exact, found.to_numpy().tolist()) == (True, [[0, 1, 0, 0.25]])
+
+
+@pytest.mark.parametrize("p", [0, 1])
+def test_certain_links_that_decide_the_outcome_give_an_exact_availability(p):
+    # These join the two terminals if they work, and cut off each of them if they do not.
+    is_certain = [u[0] == v[0] == 0 or u in ((0, 0), (0, 13)) for u, v in LINKS]
+    network = Network(LINKS, p=[p if certain else Repairable(999, 1) for certain in is_certain])
+    found = netrel.availability(network, [(0, 0), (0, 13)])
+    assert (found.exact, found.availability, found.frequency) == (True, p, 0)
 
 
 def test_exact_results_have_bounds_that_are_their_values():

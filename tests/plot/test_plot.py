@@ -10,6 +10,7 @@ from scipy import stats
 import netrel
 from netrel import Link, Network, plot
 from netrel.plot._layout import node_points
+from support import grid
 
 CHAIN = Network([("a", "b", 0.999), ("b", "c", 0.9), ("c", "d", 0.99)])
 
@@ -168,7 +169,10 @@ def test_curves_that_are_not_exact_have_a_band_between_their_bounds():
     left, right = Figure().subplots(1, 2)
     plot.over_time(curve, failing=True, ax=left)
     plot.over_p(model, [0.5, 0.99], ax=right)
-    ends = np.array(curve.unreliability_bounds)[:, 1:], [model.reliability_bounds(p) for p in (0.5, 0.99)]
+    ends = (
+        np.array(curve.unreliability_bounds)[:, 1:],
+        [model.reliability_bounds(p) for p in (0.5, 0.99)],
+    )
     for ax, bounds in zip((left, right), ends, strict=True):
         [band] = ax.collections
         assert set(band.get_paths()[0].vertices[:, 1]) == set(np.ravel(bounds))

@@ -72,7 +72,9 @@ class LimitError(NetrelError):
 
     __module__ = "netrel"
 
-    best: Result[float] | NodeResults | PairResults | Importance | Curve | Availability | None = None
+    best: Result[float] | NodeResults | PairResults | Importance | Curve | Availability | None = (
+        None
+    )
 
 
 def warn(message: str) -> None:

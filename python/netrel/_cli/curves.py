@@ -67,12 +67,14 @@ def curve_over_time(
             "nothing in the network changes with time: it needs mttf and mttr columns, or lifetimes"
         )
     try:
-        arguments = request.arguments | {"times": times, "rtol": options["rtol"]}
-        return netrel.curve(request.network, **arguments), None
+        found = netrel.curve(
+            request.network, times=times, rtol=options["rtol"], **request.arguments
+        )
     except netrel.LimitError as error:
         if not isinstance(error.best, netrel.Curve):
             raise
         return error.best, error
+    return found, None
 
 
 def points_over_q(request: Request, rtol: float, q_values: Sequence[Fraction]) -> Points:
@@ -123,14 +125,14 @@ def curve(options: dict[str, Any]) -> None:
     """The reliability over time, or over p.
 
     With --times or --until, lifetimes are read at each age. Otherwise every component is given
-    the same p, whatever the file says, by default from 0.5 to 0.999999. Each value is exact, or lies
-    between guaranteed bounds.
+    the same p, whatever the file says, by default from 0.5 to 0.999999. Each value is exact, or
+    lies between guaranteed bounds.
     """
     refuse_together(options, "times", "until", "p_values", "q_values")
     request = Request(options)
     over_time, error = curve_over_time(request, options, _TIME_STEPS)
     if over_time:
-        columns = {"time": over_time.times} | over_time._columns()
+        columns = {"time": over_time.times} | over_time._values_and_bounds()
         points = Points(over_time.question, columns, over_time.exact, error)
     else:
         is_chosen = is_given(options["p_values"] or options["q_values"])

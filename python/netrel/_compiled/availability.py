@@ -252,7 +252,9 @@ def _all_measures(answers: Answers, question: str) -> Availability:
     values = up, down, frequency, _mean_stay(up, frequency), _mean_stay(down, frequency)
     if answers.exact:
         return Availability(*values, question)
-    shares = [(float(low), float(high)) for low, high in (bounds(masses, False), bounds(masses, True))]
+    shares = [
+        (float(low), float(high)) for low, high in (bounds(masses, False), bounds(masses, True))
+    ]
     stays = [
         (_mean_stay(low, most_frequency), _mean_stay(high, least_frequency)) for low, high in shares
     ]

@@ -123,9 +123,9 @@ class Curve(Tabular):
             the curve is exact, their bounds follow as ``reliability_low``, ``reliability_high`` and
             so on.
         """
-        return data_frame(self._columns(), self.times.tolist(), "time")
+        return data_frame(self._values_and_bounds(), self.times.tolist(), "time")
 
-    def _columns(self) -> dict[str, Floats]:
+    def _values_and_bounds(self) -> dict[str, Floats]:
         columns = {name: getattr(self, name) for name in _MEASURES}
         for name in () if self.exact else _MEASURES:
             columns[f"{name}_low"], columns[f"{name}_high"] = getattr(self, f"{name}_bounds")

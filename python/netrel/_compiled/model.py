@@ -16,7 +16,11 @@ from netrel._base.docstrings import with_shared_docs
 from netrel._base.errors import InputError, LimitError
 from netrel._base.pickling import Recipe, named_in_pickles, recipe
 from netrel._compiled.batches import Batch, Given, batch_of
-from netrel._compiled.precision import smaller_value_in_words, warn_of_wide_gradients, warn_of_wide_values
+from netrel._compiled.precision import (
+    smaller_value_in_words,
+    warn_of_wide_gradients,
+    warn_of_wide_values,
+)
 from netrel._network.core_graph import core_structure
 from netrel._network.network import Network, as_network, columns_of
 from netrel._network.question import Labels, Question, as_keywords, question_for

@@ -27,7 +27,8 @@ def meets(masses: Floats, rtol: float) -> NDArray[np.bool_]:
     # A mass below the least normal float has too few digits for any tolerance.
     undecided = masses[:, 2] - sys.float_info.min
     with np.errstate(over="ignore"):
-        return undecided / rtol <= _ROUNDING_SLACK * masses[:, :2].min(axis=1)
+        is_met: NDArray[np.bool_] = undecided / rtol <= _ROUNDING_SLACK * masses[:, :2].min(axis=1)
+    return is_met
 
 
 def smaller_value_in_words(masses: Floats) -> str:
@@ -58,7 +59,9 @@ def warn_of_wide_gradients(masses: Floats, low: Floats, high: Floats, rtol: floa
 
 
 def _warn(problem: str, wide: NDArray[np.intp], count: int, example: str, method: str) -> None:
-    where = f"{len(wide):,} of {count:,} rows; in row {wide[0]}," if count > 1 else "this row, where"
+    where = (
+        f"{len(wide):,} of {count:,} rows; in row {wide[0]}," if count > 1 else "this row, where"
+    )
     warn(
         f"the model is not exact, and {problem} at {where} {example}. The middle is returned: use "
         f"{method}, or compile at probabilities nearer to these, or with a lower rtol"

@@ -32,8 +32,8 @@ ADVICE = "raise rtol, or estimate it with simulate"
 # The next model is compiled at the furthest row whose bounds miss the tolerance by at most this
 # factor. Shorter strides take more models, and longer ones settle fewer rows before a limit.
 _STRIDE = 1e6
-# Each model is taken to be this share of the work that is left, and compiling it this share again.
-_MODEL_SHARE = _COMPILE_SHARE = 0.5
+# Compiling a model is taken to be this share of the progress that is left.
+_COMPILE_SHARE = 0.5
 
 
 class Series(NamedTuple):
@@ -63,9 +63,8 @@ class Answers:
         self._series, self._rtol = series, rtol
         self.masses = unknown_masses((count,))
         """For each row, the masses that work, fail and are undecided."""
-        self.rates = np.tile([[0.0], [np.inf]], count)
+        self.rates = np.tile([[0.0], [np.inf if series.failure_rate else 0.0]], count)
         """The lower bounds on the rates of failing, and the upper ones."""
-        self.exact = not count
         self.error: LimitError | None = None
         """The limit that was met, if any."""
         self._is_settled = np.zeros(count, np.bool_)
@@ -73,6 +72,12 @@ class Answers:
             self._settle_all(budget)
         except LimitError as error:
             self.error = self.error or error
+
+    @property
+    def exact(self) -> bool:
+        """Whether nothing is left open at any row."""
+        least, most = self.rates
+        return not self.masses[:, 2].any() and np.array_equal(least, most, equal_nan=True)
 
     def is_empty(self) -> bool:
         """Whether nothing is known of any row."""
@@ -89,16 +94,15 @@ class Answers:
     def _settle_all(self, budget: CallBudget) -> None:
         series, earlier_nodes = self._series, 0
         while not self._is_settled.all() and not self.error:
-            compiling, reading = budget.part(0, _COMPILE_SHARE), budget.part(_COMPILE_SHARE, 1)
+            compiling, budget = budget.part(0, _COMPILE_SHARE), budget.part(_COMPILE_SHARE, 1)
             open_rows = series.order[~self._is_settled[series.order]]
             target = self._next_target(open_rows)
             # An exact model can pay for itself only if it spares more than one thinned one.
             is_last = target == open_rows[-1]
             model = self._compile(target, 0 if is_last else earlier_nodes, compiling)
             if model and model.exact:
-                self._read_exact(model, reading)
+                self._read_exact(model, budget)
             elif model:
-                budget = budget.part(_MODEL_SHARE, 1)
                 self._read_thinned(model, open_rows, target, budget.part(0, 0))
                 earlier_nodes += model.stats["states"]
             # The next model may need the memory.
@@ -132,7 +136,7 @@ class Answers:
             self.masses[rows] = np.column_stack([works, fails, np.zeros(len(rows))])
             if failure_rate := self._series.failure_rate:
                 self.rates[:, rows] = failure_rate(rows, model._evaluate("gradient", batch, part))
-        self._is_settled[:] = self.exact = True
+        self._is_settled[:] = True
 
     def _read_thinned(
         self, model: Model, open_rows: RowNumbers, target: int, budget: CallBudget

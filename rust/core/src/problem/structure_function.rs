@@ -9,6 +9,7 @@ use std::borrow::Borrow;
 use fearless_simd::{Simd, SimdBase, u64x8};
 
 use super::{ConditionId, ConditionKind, NodeId, Problem};
+use crate::algebra::{Chance, Probability};
 use crate::budget::{Budget, Limit};
 use crate::util::{Aligned, Bits, IdVec, filled, with_simd};
 
@@ -43,6 +44,28 @@ pub struct StructureFunction<'a, const N: usize> {
     counter: Counter<N>,
     /// How many links all calls so far have visited.
     pub work: usize,
+}
+
+impl Problem {
+    /// The value if the network cannot fail, or cannot work, at these `chances`. They take the place
+    /// of its own, in the order of [`super::Network::chances`].
+    pub(crate) fn certain_value_at(
+        &self,
+        chances: impl Iterator<Item = Probability>,
+        budget: &mut Budget,
+    ) -> Result<Option<Probability>, Limit> {
+        // Bit 0 is the best state, with all up that can be, and bit 1 is the worst.
+        let best_and_worst = |chance: Probability| {
+            Bits([u64::from(chance.can_work()) | u64::from(!chance.can_fail()) << 1])
+        };
+        let up: Vec<Bits<1>> = chances.map(best_and_worst).collect();
+        let Bits([works]) = StructureFunction::new(self).works(&up, budget)?;
+        Ok(match works & 0b11 {
+            0b00 => Some(Probability::NEVER),
+            0b11 => Some(Probability::ALWAYS),
+            _ => None,
+        })
+    }
 }
 
 impl<'a, const N: usize> StructureFunction<'a, N> {

@@ -19,8 +19,8 @@
 
 use super::Model;
 use super::batch::{LANES, RowAnalysis, fills_lanes};
-use super::bounds::{BoundsScratch, MASSES};
-use crate::algebra::{Probability, Rows, Symbol};
+use super::bounds::{BoundsScratch, MASSES, masses_of};
+use crate::algebra::{Chance, Probability, Rows, Symbol};
 use crate::analysis::influence::{BlockInfluence, DiagramScratch, TermInfluences};
 use crate::analysis::symbolic::TermValues;
 use crate::budget::{Budget, Limit};
@@ -131,23 +131,32 @@ impl<const L: usize> RowAnalysis<L> for GradientBounds {
         results: &mut [f64],
         budget: &mut Budget,
     ) -> Result<(), Limit> {
-        let masses = model.bounds_in_lanes(terms, bounds_scratch, budget)?;
+        let bounds = model.bounds_in_lanes(terms, bounds_scratch, budget)?;
         model.find_influences(terms, Probability::NEVER, scratch, pessimistic, budget)?;
         model.find_influences(terms, Probability::ALWAYS, scratch, optimistic, budget)?;
         for (lane, row) in results.chunks_mut(model.gradient_bounds_len()).enumerate() {
-            let (row_masses, slopes) = row.split_at_mut(MASSES);
-            row_masses.copy_from_slice(&masses[lane]);
-            let [_, _, undecided] = masses[lane];
+            let certain = model.overlooked_certainty(bounds[lane], terms, lane, budget)?;
+            let (masses, slopes) = row.split_at_mut(MASSES);
+            masses.copy_from_slice(&masses_of(bounds[lane], certain));
             let readings =
                 pessimistic.of_inputs(&model.tape).zip(optimistic.of_inputs(&model.tape));
             for (input, (pessimistic, optimistic)) in readings.enumerate() {
                 let chance = terms[Symbol::of_input(input)].lane(lane);
                 let readings = [pessimistic, optimistic].map(|reading| reading.birnbaum.0[lane]);
-                slopes.as_chunks_mut().0[input] = slope_bounds(chance, readings, undecided);
+                slopes.as_chunks_mut().0[input] = match certain {
+                    Some(value) if !may_upset(value, chance) => [0.0; 2],
+                    _ => slope_bounds(chance, readings, bounds[lane].undecided),
+                };
             }
         }
         Ok(())
     }
+}
+
+/// Whether a component of this `chance` may matter to a network whose `value` is certain. One that
+/// is sure to work does so with every component down that can be, so only the others may matter.
+fn may_upset(value: Probability, chance: Probability) -> bool {
+    if value.can_work() { !chance.can_fail() } else { !chance.can_work() }
 }
 
 /// The bounds on the derivative by a component, from those of the two readings, L′ and H′.

@@ -33,6 +33,8 @@ const RECORDING_PROGRESS: f64 = 0.9;
 pub struct Model {
     tape: ReducedTape,
     blocks: Vec<RecordedBlock>,
+    /// What was compiled. A model that may be thinned keeps it, for [`bounds::certain_value`].
+    structure: Option<Problem>,
     stats: Stats,
 }
 
@@ -49,7 +51,7 @@ impl Model {
     /// the links, then the nodes, and then the events. Their probabilities do not matter otherwise.
     pub fn compile(structure: Problem, budget: &mut Budget) -> Result<Self, Limit> {
         let (tape, blocks) = ReducedTape::new(structure, budget)?;
-        let mut model = Self { tape, blocks: Vec::new(), stats: Stats::default() };
+        let mut model = Self { tape, blocks: Vec::new(), structure: None, stats: Stats::default() };
         model.stats.note_blocks(&blocks);
         blocks.iter().try_for_each(|block| model.record(block, budget))?;
         Ok(model)

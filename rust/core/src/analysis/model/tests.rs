@@ -37,7 +37,8 @@ fn forced_thin(structure: &Problem, row: &[Probability], seed: usize, capacity: 
         analysis
     };
     let blocks: Vec<_> = blocks.into_iter().map(thinned).collect();
-    Model::from_blocks(tape, blocks.into_iter(), Stats::default(), budget).unwrap()
+    Model::from_blocks(structure.clone(), tape, blocks.into_iter(), Stats::default(), budget)
+        .unwrap()
 }
 
 fn bounds_at(model: &Model, row: &[Probability]) -> Bounds {

@@ -3,6 +3,7 @@
 //! The scheduler records each block again and again, until the bounds at one row of probabilities
 //! meet the tolerance. The model keeps the recording of each block that left least undecided.
 
+use super::bounds::certain_value;
 use super::{Model, RecordedBlock, SWEEPS_PER_RECORDING};
 use crate::algebra::{Bounds, Probability, Symbol};
 use crate::analysis::Stopped;
@@ -47,16 +48,22 @@ impl Model {
         budget: &mut Budget,
     ) -> Result<Self, Stopped<Option<Self>>> {
         let with_nothing = |limit: Limit| Stopped { limit, best: Box::new(None) };
-        let (tape, blocks) = ReducedTape::new(structure, budget).map_err(with_nothing)?;
+        let (tape, blocks) = ReducedTape::new(structure.clone(), budget).map_err(with_nothing)?;
         let aim = Aim::new(&tape, tolerance);
+        let certain = certain_value(&structure, |input| tolerance.row[input], budget)
+            .map_err(with_nothing)?;
         let mut stats = Stats::default();
         stats.note_blocks(&blocks);
 
         let mut product = Product::new(aim.actual[tape.factor].lane(0).into());
         let blocks = blocks.into_iter().map(|block| ThinnedBlock::new(block, &aim));
         product.start(blocks, tolerance.rtol, &mut stats, budget).map_err(with_nothing)?;
-        let ending = product.meet(tolerance.rtol, &mut stats, budget);
-        let model = Self::from_blocks(tape, product.into_blocks(), stats, budget);
+        let ending = match certain {
+            // A value of 0 gives a tolerance no scale, and is known without the diagrams.
+            Some(_) => product.survey(&mut stats, budget),
+            None => product.meet(tolerance.rtol, &mut stats, budget),
+        };
+        let model = Self::from_blocks(structure, tape, product.into_blocks(), stats, budget);
         match ending {
             Ok(()) => model.map_err(with_nothing),
             Err(limit) => Err(Stopped { limit, best: Box::new(model.ok()) }),
@@ -65,12 +72,14 @@ impl Model {
 
     /// Each of the `blocks` must have had a pass.
     pub(super) fn from_blocks<'a>(
+        structure: Problem,
         tape: ReducedTape,
         blocks: impl Iterator<Item = ThinnedBlock<'a>>,
         stats: Stats,
         budget: &mut Budget,
     ) -> Result<Self, Limit> {
-        let mut model = Self { tape, blocks: Vec::new(), stats: Stats { states: 0, ..stats } };
+        let stats = Stats { states: 0, ..stats };
+        let mut model = Self { tape, blocks: Vec::new(), structure: Some(structure), stats };
         for block in blocks {
             model.add(block.best.expect("a block starts with a pass"), budget)?;
         }
