@@ -204,7 +204,7 @@ def test_a_curve_meets_the_tolerance_at_every_time():
     assert np.all(frame.hazard_high <= 1.002 * frame.hazard_low)
     assert frame.loc[0].tolist() == [1, 0, 0, 1, 1, 0, 0, 0, 0]
     for time in (0.1, 0.001):
-        table, row = netrel.importance(network, time=time, rtol=1e-10), frame.loc[time]
+        table, row = netrel.importance(network, time=time, rtol=1e-13), frame.loc[time]
         value, density = table.result, table.birnbaum.sum() * life.pdf(time)
         assert_within(value.unreliability, row.unreliability_low, row.unreliability_high)
         assert_within(value.reliability, row.reliability_low, row.reliability_high)

@@ -87,8 +87,7 @@ def points_over_q(request: Request, rtol: float, q_values: Sequence[Fraction]) -
         shape = len(rows), columns_of(network).component_count()
         return np.broadcast_to(p[rows, None], shape), np.broadcast_to(q[rows, None], shape)
 
-    order = np.lexsort((-p, q))
-    series = Series(network, question, order, probabilities, lambda row: f"at q = {q[row]:g}")
+    series = Series(network, question, len(q), probabilities, lambda row: f"at q = {q[row]:g}")
     limits: dict[str, Any] = request.limits
     with CallBudget(**limits, advice=ADVICE) as budget:
         answers = Answers(series, non_negative(rtol, "rtol"), budget)
@@ -172,6 +171,11 @@ def _cells(record: Record) -> dict[str, str]:
         for name in cells.keys() - {"time", "p", "q"}:
             cells[name] = "~" + cells[name]
         for name in filter(record.__contains__, ("unreliability", "hazard")):
-            low, high = record[f"{name}_low"], record[f"{name}_high"]
-            cells[f"{name} is"] = "unknown" if math.isnan(low) else shown_bounds(low, high)
+            cells[f"{name} is"] = _shown_range(record[f"{name}_low"], record[f"{name}_high"])
     return cells
+
+
+def _shown_range(low: float, high: float) -> str:
+    if math.isnan(low):
+        return "unknown"
+    return f"{low:.12g}" if low == high else shown_bounds(low, high)

@@ -237,7 +237,7 @@ def availability(
         return np.array([np.nansum(birnbaum[0] / cycle_times)])
 
     steady_state = Series(
-        network, question, np.arange(1), lambda _: (p, q), lambda _: "in the long run", frequency
+        network, question, 1, lambda _: (p, q), lambda _: "in the long run", frequency
     )
     with CallBudget(timeout, max_memory, threads, progress, ADVICE) as budget:
         answers = Answers(steady_state, rtol, budget)

@@ -59,7 +59,7 @@ class Curve(Tabular):
         The probability that it does not, at full relative precision.
     hazard : numpy.ndarray
         The failure rate given survival so far, -R'(t) / R(t). It is NaN where R is zero, where R'
-        is too small for a float, and where a lifetime has no density.
+        is too small for a float, where a lifetime has no density, and where it has no upper bound.
     question : str
         In words, when the network works.
 
@@ -190,7 +190,7 @@ def curve(
     LimitError
         If the answer needs more time or memory than it may have, or trial passes show that it
         would, as on a wide network at an age when links often fail. Its ``best`` is None, or a
-        `Curve` with true bounds at all times, which mostly meet `rtol` at the earlier ones.
+        `Curve` with true bounds at all times, which meet `rtol` where that is cheap.
 
     See Also
     --------
@@ -202,8 +202,8 @@ def curve(
     The cost is that of `compile`, and three evaluations of the model for each time. The hazard
     comes from the model's gradient and the lifetimes' densities, not from differences of the curve.
 
-    A wide network takes a few thinned models, so that the two probabilities meet `rtol` at every
-    time. The bounds on the hazard are typically a few times as far apart.
+    A wide network takes one or more thinned models, so that the two probabilities meet `rtol` at
+    every time. The bounds on the hazard are typically a few times as far apart.
 
     Examples
     --------
@@ -232,8 +232,7 @@ def curve(
     series = Series(
         network,
         question,
-        # No component becomes more reliable with age.
-        order=np.argsort(ages, kind="stable"),
+        row_count=len(ages),
         probabilities=lambda rows: probabilities.over(ages[rows]),
         describe=lambda row: f"at time {ages[row]:g}",
         failure_rate=failure_density,
@@ -248,13 +247,12 @@ def _curve_of(ages: Floats, answers: Answers, question: str) -> Curve:
     works, fails = middles(masses, False), middles(masses, True)
     if answers.exact:
         return Curve(ages, works, fails, _hazard(ages, works, least_density), question)
-    # An infinite upper bound alone says that nothing is known, so it gives no middle.
-    is_open = np.isinf(most_density) & np.isfinite(least_density)
-    hazard = _hazard(ages, works, np.where(is_open, np.nan, (least_density + most_density) / 2))
     least_works, most_works = bounds(masses, False)
+    # A hazard that has no upper bound has no middle either.
+    is_open = (least_works == 0) | (np.isinf(most_density) & np.isfinite(least_density))
+    hazard = _hazard(ages, works, np.where(is_open, np.nan, (least_density + most_density) / 2))
     with np.errstate(all="ignore"):
-        low = least_density / most_works
-        high = np.where(least_works > 0, most_density / least_works, np.inf)
+        low, high = least_density / most_works, most_density / least_works
     low[np.isnan(hazard)] = high[np.isnan(hazard)] = np.nan
     return Curve(ages, works, fails, hazard, question, masses, (low, high))
 

@@ -1,11 +1,12 @@
 """One question at a series of rows of probabilities, each answered within a tolerance.
 
-Where an exact model is cheap, it answers all rows. A thinned model meets the tolerance only near
-the row for which it was compiled, and mostly where failures are rarer than there. So the rows are
-taken from the most reliable on. Each model is compiled some way ahead of the rows that are settled,
-and settles all at which it meets the tolerance. The cost rises steeply along the series, so the
-last model accounts for most of it, and a limit finds the easier rows already answered. Where
-the models have come to cost a good share of an exact one, the core compiles that instead.
+Where an exact model is cheap, it answers all rows. A thinned model meets the tolerance at the row
+for which it was compiled, and mostly also at rows whose components are more nearly certain. So the
+row that is hardest by that measure comes first. Its model often settles all the others, and if it
+is out of reach, no time has been spent on rows that are barely within reach. Once the models have
+cost a good share of an exact one, the core compiles that instead.
+
+After a limit, a bounded effort goes to the easy rows, so that the best answer so far is of use.
 """
 
 from collections.abc import Callable, Iterator
@@ -29,8 +30,11 @@ _Result = TypeVar("_Result")
 
 ADVICE = "raise rtol, or estimate it with simulate"
 
-# The next model is compiled at the furthest row whose bounds miss the tolerance by at most this
-# factor. Shorter strides take more models, and longer ones settle fewer rows before a limit.
+# After a limit, each further model may take this many bytes, which is a few seconds' work. More
+# would settle more rows, and delay the error.
+_MEMORY_AFTER_LIMIT = 128 << 20
+# Each of those is compiled at the hardest row whose bounds miss the tolerance by at most this
+# factor. Shorter strides take more models, and longer ones may overshoot what is within reach.
 _STRIDE = 1e6
 # Compiling a model is taken to be this share of the progress that is left.
 _COMPILE_SHARE = 0.5
@@ -41,8 +45,7 @@ class Series(NamedTuple):
 
     network: Network
     question: Question
-    order: RowNumbers
-    """The numbers of all rows, the most reliable first."""
+    row_count: int
     probabilities: Callable[[RowNumbers], tuple[Floats, Floats]]
     """The p and the q of some rows."""
     describe: Callable[[int], str]
@@ -59,7 +62,7 @@ class Answers:
     """What is known of each row of a series. It is true also if a limit has stopped the work."""
 
     def __init__(self, series: Series, rtol: float, budget: CallBudget) -> None:
-        count = len(series.order)
+        count = series.row_count
         self._series, self._rtol = series, rtol
         self.masses = unknown_masses((count,))
         """For each row, the masses that work, fail and are undecided."""
@@ -68,8 +71,13 @@ class Answers:
         self.error: LimitError | None = None
         """The limit that was met, if any."""
         self._is_settled = np.zeros(count, np.bool_)
+        self._earlier_nodes = 0
         try:
-            self._settle_all(budget)
+            if rtol:
+                self._settle_all(budget)
+            else:
+                model = exact_model(series.network, series.question, budget.part(0, _COMPILE_SHARE))
+                self._read_exact(model, budget.part(_COMPILE_SHARE, 1))
         except LimitError as error:
             self.error = self.error or error
 
@@ -92,45 +100,60 @@ class Answers:
         raise self.error
 
     def _settle_all(self, budget: CallBudget) -> None:
-        series, earlier_nodes = self._series, 0
-        while not self._is_settled.all() and not self.error:
-            compiling, budget = budget.part(0, _COMPILE_SHARE), budget.part(_COMPILE_SHARE, 1)
-            open_rows = series.order[~self._is_settled[series.order]]
-            target = self._next_target(open_rows)
-            # An exact model can pay for itself only if it spares more than one thinned one.
-            is_last = target == open_rows[-1]
-            model = self._compile(target, 0 if is_last else earlier_nodes, compiling)
-            if model and model.exact:
-                self._read_exact(model, budget)
-            elif model:
-                self._read_thinned(model, open_rows, target, budget.part(0, 0))
-                earlier_nodes += model.stats["states"]
-            # The next model may need the memory.
-            del model
+        down, on_rarer_side = self._expected_counts()
+        open_rows = np.argsort(down, kind="stable")
+        while len(open_rows):
+            target = int(open_rows[on_rarer_side[open_rows].argmax()])
+            error = self._settle(target, open_rows, budget)
+            open_rows = open_rows[~self._is_settled[open_rows]]
+            budget = budget.part(_COMPILE_SHARE, 1)
+            if error:
+                self.error = LimitError(f"{self._series.describe(target)}, {error}")
+                easier_rows = open_rows[down[open_rows] < down[target]]
+                self._settle_easy_rows(easier_rows, budget.with_memory_at_most(_MEMORY_AFTER_LIMIT))
+                return
 
-    def _next_target(self, open_rows: RowNumbers) -> int:
-        if not self._rtol:
-            return int(open_rows[0])
-        is_near = meets(self.masses[open_rows], _STRIDE * self._rtol)
-        near_rows = open_rows[np.logical_and.accumulate(is_near)]
-        return int(near_rows[-1] if len(near_rows) else open_rows[0])
+    def _settle_easy_rows(self, open_rows: RowNumbers, budget: CallBudget) -> None:
+        """Settle `open_rows`, of which the most reliable is first, until a limit is met."""
+        while len(open_rows):
+            is_near = meets(self.masses[open_rows], _STRIDE * self._rtol)
+            near_rows = open_rows[np.logical_and.accumulate(is_near)]
+            target = int(near_rows[-1] if len(near_rows) else open_rows[0])
+            if self._settle(target, open_rows, budget):
+                return
+            open_rows = open_rows[~self._is_settled[open_rows]]
 
-    def _compile(self, target: int, earlier_nodes: int, budget: CallBudget) -> Model | None:
-        """A model for the row `target`. After a limit it is the best so far, if there is one."""
-        series = self._series
-        if not self._rtol:
-            return exact_model(series.network, series.question, budget)
+    def _expected_counts(self) -> tuple[Floats, Floats]:
+        """For each row, the mean number of components that are down, and on their rarer side."""
+        down, on_rarer_side = np.zeros((2, self._series.row_count))
+        for rows in self._pieces(np.arange(self._series.row_count)):
+            p, q = self._series.probabilities(rows)
+            down[rows], on_rarer_side[rows] = q.sum(axis=1), np.minimum(p, q).sum(axis=1)
+        return down, on_rarer_side
+
+    def _settle(self, target: int, open_rows: RowNumbers, budget: CallBudget) -> LimitError | None:
+        """Compile a model at the row `target` and read it. Return any limit that stopped it."""
+        series, compiling = self._series, budget.part(0, _COMPILE_SHARE)
+        # An exact model can pay for itself only if it may spare more than one thinned one.
+        earlier_nodes = self._earlier_nodes if len(open_rows) > 1 and not self.error else 0
         row = series.batch(np.array([target]))
-        model, error = thinned_model(series.question, row, self._rtol, budget, earlier_nodes)
-        if error:
-            self.error = LimitError(f"{series.describe(target)}, {error}")
-        return model
+        model, error = thinned_model(series.question, row, self._rtol, compiling, earlier_nodes)
+        if model and model.exact:
+            self._read_exact(model, budget.part(_COMPILE_SHARE, 1))
+        elif model:
+            self._earlier_nodes += model.stats["states"]
+            reading = budget.part(_COMPILE_SHARE, _COMPILE_SHARE)
+            try:
+                self._read_thinned(model, open_rows, target, error is None, reading)
+            except LimitError as later_error:
+                return error or later_error
+        return error
 
     def _read_exact(self, model: Model, budget: CallBudget) -> None:
         """Answer every row, also those that are settled, so that all are exact."""
         count = len(self.masses)
-        for rows, batch in self._batches(np.arange(count)):
-            part = budget.part(rows[0] / count, rows[0] / count)
+        for rows in self._pieces(np.arange(count)):
+            batch, part = self._series.batch(rows), budget.part(rows[0] / count, rows[0] / count)
             works = model._evaluate("reliability", batch, part)
             fails = model._evaluate("unreliability", batch, part)
             self.masses[rows] = np.column_stack([works, fails, np.zeros(len(rows))])
@@ -139,24 +162,30 @@ class Answers:
         self._is_settled[:] = True
 
     def _read_thinned(
-        self, model: Model, open_rows: RowNumbers, target: int, budget: CallBudget
+        self,
+        model: Model,
+        open_rows: RowNumbers,
+        target: int,
+        is_finished: bool,
+        budget: CallBudget,
     ) -> None:
-        for rows, batch in self._batches(open_rows):
+        """Keep what `model` adds. If it `is_finished`, it meets the tolerance at its `target`."""
+        for rows in self._pieces(open_rows):
+            batch = self._series.batch(rows)
             masses = model._evaluate("bounds", batch, budget)
-            # The core has the last word on its own row, so each model settles at least that one.
-            is_settled = meets(masses, self._rtol) | ((rows == target) & (self.error is None))
+            # The core has the last word on that row, so a finished model settles at least one.
+            is_settled = meets(masses, self._rtol) | ((rows == target) & is_finished)
             is_better = is_settled | (masses[:, 2] < self.masses[rows, 2])
             self.masses[rows[is_better]] = masses[is_better]
             self._is_settled[rows] = is_settled
-            # A gradient is costly, so it waits for the last model that will be read at its row. It
-            # is skipped where not even the first digit of the value is known.
-            is_last = is_settled | (meets(masses, 1.0) & (self.error is not None))
-            if (failure_rate := self._series.failure_rate) and is_last.any():
-                found = model._evaluate("gradient_bounds", batch.only(is_last), budget)
+            # A gradient is costly, so the rows that stay open get none, except for the target.
+            is_wanted = is_settled | (is_better & (rows == target))
+            if (failure_rate := self._series.failure_rate) and is_wanted.any():
+                found = model._evaluate("gradient_bounds", batch.only(is_wanted), budget)
                 _, *slopes = split_gradient_bounds(found)
-                self.rates[:, rows[is_last]] = [failure_rate(rows[is_last], end) for end in slopes]
+                wanted = rows[is_wanted]
+                self.rates[:, wanted] = [failure_rate(wanted, slope) for slope in slopes]
 
-    def _batches(self, rows: RowNumbers) -> Iterator[tuple[RowNumbers, Batch]]:
+    def _pieces(self, rows: RowNumbers) -> Iterator[RowNumbers]:
         step = rows_per_piece(columns_of(self._series.network).component_count())
-        for piece in slices(len(rows), step):
-            yield rows[piece], self._series.batch(rows[piece])
+        return (rows[piece] for piece in slices(len(rows), step))

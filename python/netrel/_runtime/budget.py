@@ -124,6 +124,12 @@ class CallBudget(Limits):
         budget.core = timeout, size if max_memory is None else max_memory, threads, observer
         return budget
 
+    def with_memory_at_most(self, size: int) -> CallBudget:
+        """The same budget, with `size` as its `max_memory` if that is less than it allows."""
+        budget, (timeout, max_memory, threads, observer) = self._copy(), self.core
+        budget.core = timeout, min(size, _core.memory_limit(max_memory)), threads, observer
+        return budget
+
     def __getstate__(self) -> tuple[object, ...]:
         # The observer stays behind. The deadline travels as the seconds that are left, because
         # another machine's monotonic clock has another origin.

@@ -47,8 +47,8 @@ pub struct StructureFunction<'a, const N: usize> {
 }
 
 impl Problem {
-    /// The value if the network cannot fail, or cannot work, at these `chances`. They take the place
-    /// of its own, in the order of [`super::Network::chances`].
+    /// The value if the network cannot fail, or cannot work, at these `chances`. They take the
+    /// place of its own, in the order of [`super::Network::chances`].
     pub(crate) fn certain_value_at(
         &self,
         chances: impl Iterator<Item = Probability>,

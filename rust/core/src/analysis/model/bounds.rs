@@ -5,8 +5,8 @@
 //! not only at the one for which the diagram was thinned.
 //!
 //! Certain components can make the network sure to work, or sure to fail. One value is then 0, and
-//! no dropped mass at all would be within a relative tolerance of that. But two searches through the
-//! network tell such a row, so it gets its exact value.
+//! no dropped mass at all would be within a relative tolerance of that. But two searches through
+//! the network tell such a row, so it gets its exact value.
 
 use std::array::from_fn;
 

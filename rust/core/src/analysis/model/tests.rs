@@ -103,7 +103,8 @@ proptest! {
             for (index, &[low, high]) in found[3..].as_chunks().0.iter().enumerate().step_by(3) {
                 let [down, up] = if_down_and_up(&structure, row, index);
                 let (want, rounding) = (up.gain_over(down), 1e-12 * (down.q.min(up.p) + high));
-                prop_assert!(low - rounding <= want && want <= high + rounding, "{low} {want} {high}");
+                let allowed = low - rounding..=high + rounding;
+                prop_assert!(allowed.contains(&want), "{low} {want} {high}");
                 let rarer_side = row[index].p.min(row[index].q);
                 prop_assert!((high - low - rounding) * rarer_side <= 1.000001 * bounds.undecided);
             }
