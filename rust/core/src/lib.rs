@@ -31,6 +31,8 @@ mod problem;
 
 mod reduce;
 
+mod tables;
+
 mod diagram;
 
 mod sweep;

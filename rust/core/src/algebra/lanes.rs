@@ -1,10 +1,14 @@
 //! `L` independent evaluations side by side, one in each *lane*.
 //!
-//! Every operation is elementwise, so the compiler makes vector instructions of it, and the result
-//! in one lane is the same whatever the other lanes hold.
+//! Every operation is elementwise, so the result in one lane is the same whatever the other lanes
+//! hold. Those that run for each node of a diagram take a level of vector instructions. They use
+//! whole vectors as far as those go, and round as the plain operators do.
 
 use std::array::from_fn;
 use std::ops::{Add, Mul};
+
+use fearless_simd::f64x8;
+use fearless_simd::prelude::*;
 
 use super::{Algebra, Probability};
 
@@ -13,10 +17,40 @@ use super::{Algebra, Probability};
 pub struct Lanes<const L: usize>(pub [f64; L]);
 
 impl<const L: usize> Lanes<L> {
+    /// How many lanes fill whole vectors.
+    const IN_VECTORS: usize = L - L % 8;
+
     /// The same `value` in every lane.
     #[inline(always)]
     pub fn all(value: f64) -> Self {
         Self([value; L])
+    }
+
+    /// `self × factor`.
+    #[inline(always)]
+    pub fn times<S: Simd>(self, simd: S, factor: Self) -> Self {
+        let mut product = self;
+        (Self::IN_VECTORS..L).for_each(|lane| product.0[lane] *= factor.0[lane]);
+        for (index, lanes) in product.0.as_chunks_mut().0.iter_mut().enumerate() {
+            *lanes = *(self.vector(simd, index) * factor.vector(simd, index));
+        }
+        product
+    }
+
+    /// `self + term`.
+    #[inline(always)]
+    pub fn plus<S: Simd>(self, simd: S, term: Self) -> Self {
+        let mut sum = self;
+        (Self::IN_VECTORS..L).for_each(|lane| sum.0[lane] += term.0[lane]);
+        for (index, lanes) in sum.0.as_chunks_mut().0.iter_mut().enumerate() {
+            *lanes = *(self.vector(simd, index) + term.vector(simd, index));
+        }
+        sum
+    }
+
+    #[inline(always)]
+    fn vector<S: Simd>(&self, simd: S, index: usize) -> f64x8<S> {
+        f64x8::load_array(simd, self.0.as_chunks().0[index])
     }
 }
 
@@ -67,6 +101,21 @@ impl<const L: usize> LaneProbability<L> {
     #[inline(always)]
     pub fn set_lane(&mut self, lane: usize, value: Probability) {
         (self.p.0[lane], self.q.0[lane]) = (value.p, value.q);
+    }
+
+    /// [`Probability::gain_over`], for each lane.
+    #[inline(always)]
+    pub fn gain_over<S: Simd>(&self, simd: S, worse: &Self) -> Lanes<L> {
+        let mut gain = Lanes::default();
+        for lane in Lanes::<L>::IN_VECTORS..L {
+            gain.0[lane] = self.lane(lane).gain_over(worse.lane(lane));
+        }
+        for (index, lanes) in gain.0.as_chunks_mut().0.iter_mut().enumerate() {
+            let (p, q) = (self.p.vector(simd, index), self.q.vector(simd, index));
+            let (worse_p, worse_q) = (worse.p.vector(simd, index), worse.q.vector(simd, index));
+            *lanes = *worse_q.simd_lt(p).select(worse_q - q, p - worse_p);
+        }
+        gain
     }
 
     #[inline(always)]

@@ -94,7 +94,7 @@ fn influence_at_level<const L: usize>(
     masses: &[Lanes<L>],
     folded: &FoldedLevel<[Lanes<L>; 2]>,
 ) -> Influence<L> {
-    with_simd!(|_| {
+    with_simd!(|simd| {
         let child = |index: usize| {
             let [p, q] = folded.next_values[index];
             LaneProbability { p, q }
@@ -102,9 +102,8 @@ fn influence_at_level<const L: usize>(
         let Influence { mut birnbaum, mut fails_if_up } = Influence::<L>::default();
         for (&mass, &[down, up]) in masses[FIRST_NODE..].iter().zip(&folded.level.children) {
             let (down, up) = (child(down.index()), child(up.index()));
-            let gain = Lanes(std::array::from_fn(|lane| up.lane(lane).gain_over(down.lane(lane))));
-            birnbaum = birnbaum + mass * gain;
-            fails_if_up = fails_if_up + mass * up.q;
+            birnbaum = birnbaum.plus(simd, mass.times(simd, up.gain_over(simd, &down)));
+            fails_if_up = fails_if_up.plus(simd, mass.times(simd, up.q));
         }
         for (outcome, &mass) in masses[..FIRST_NODE].iter().enumerate() {
             fails_if_up = fails_if_up + mass * child(outcome).q;

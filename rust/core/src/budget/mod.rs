@@ -3,6 +3,7 @@
 //! Every long loop calls [`Budget::poll`], and every large buffer is claimed from the [`Budget`]
 //! before it is allocated. Either may answer with a [`Limit`], which ends the work as an error.
 
+mod crew;
 mod machine;
 mod memory;
 mod parallel;
@@ -11,6 +12,8 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::time::{Duration, Instant};
+
+use crew::Crew;
 
 /// The units of work between two looks at the clock. A unit takes from 2 to 100 nanoseconds, so a
 /// timeout is noticed within a few milliseconds. Looking more often would slow the inner loops.
@@ -76,6 +79,7 @@ pub struct Budget<'a> {
     /// The bytes that the network's own storage may come to, which no one claims.
     set_aside: usize,
     threads: Option<usize>,
+    crew: Crew,
     observer: Option<&'a mut dyn FnMut(f64) -> bool>,
     last_observed: Option<Instant>,
     /// The units of work since the last look at the clock.

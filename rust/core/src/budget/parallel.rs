@@ -1,12 +1,10 @@
 //! Sharing tasks out among threads.
-//!
-//! There is no pool. The threads end with the call that started them, so the process can safely
-//! fork between calls.
 
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, OnceLock, PoisonError};
-use std::thread;
+use std::thread::{self, Thread};
+use std::time::{Duration, Instant};
 
 use super::machine::left_under_rlimits;
 use super::{Budget, Limit, OBSERVER_INTERVAL};
@@ -17,6 +15,9 @@ const SPACE_PER_THREAD: usize = 128 << 20;
 /// Under a resource limit, the further threads may take what is left divided by this. More threads
 /// would be faster, but would leave less room for the states.
 const THREAD_SPACE_DIVISOR: usize = 2;
+/// A thread that has run out of tasks waits this long for the others before it sleeps. Waking it
+/// takes about a tenth of that, which is much beside a small level. Longer would waste the core.
+const LINGERING: Duration = Duration::from_micros(500);
 
 impl Budget<'_> {
     /// How many threads may work at once.
@@ -32,7 +33,7 @@ impl Budget<'_> {
     }
 
     /// Does `work` on every task, with a thread for each of `workers`. A worker is the working
-    /// space of one thread, and the first belongs to the calling thread. Which worker gets which
+    /// space of one thread. Which worker gets which
     /// task varies, so no result may depend on it.
     ///
     /// The first limit that any thread meets stops them all, and is the one returned.
@@ -45,53 +46,86 @@ impl Budget<'_> {
         if let [only] = workers {
             return { tasks }.try_for_each(|task| work(only, task, self));
         }
-        let (tasks, first_limit) = (Mutex::new(tasks), OnceLock::new());
-        let next_task = || tasks.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let (threads, workers, tasks) =
+            (workers.len(), Mutex::new(workers.iter_mut()), Mutex::new(tasks));
+        self.on_threads(threads, &|budget| {
+            let worker = next_of(&workers).expect("each thread has a worker");
+            std::iter::from_fn(|| next_of(&tasks)).try_for_each(|task| work(worker, task, budget))
+        })
+    }
+
+    /// Runs `job` once on each of so many `threads`, this one among them. If the system refuses
+    /// threads, it runs only on this one.
+    fn on_threads(
+        &mut self,
+        threads: usize,
+        job: &(dyn Fn(&mut Budget) -> Result<(), Limit> + Sync),
+    ) -> Result<(), Limit> {
+        let mut crew = std::mem::take(&mut self.crew);
+        let Some(pool) = crew.pool(threads - 1) else { return job(self) };
+        let first_limit = OnceLock::new();
         let halt = |limit: Limit, budget: &Budget| {
             first_limit.get_or_init(|| limit);
             budget.shared.halted.store(true, Relaxed);
         };
-        let take_tasks = |worker: &mut W, budget: &mut Budget| {
-            let mut tasks = std::iter::from_fn(next_task);
-            if let Err(limit) = tasks.try_for_each(|task| work(worker, task, budget)) {
-                halt(limit, budget);
-            }
-        };
-        let (own, others) = workers.split_first_mut().expect("there is a worker");
         let Self { deadline, max_memory, set_aside, .. } = *self;
-        let busy = &AtomicUsize::new(0);
-        let (claimed, caller) = (AtomicUsize::new(0), thread::current());
-        thread::scope(|scope| {
-            let start = |worker| {
-                let (shared, take_tasks, claimed, caller) =
-                    (self.shared.clone(), &take_tasks, &claimed, &caller);
-                let run = move || {
+        let (claimed, busy, caller) =
+            (&AtomicUsize::new(0), &AtomicUsize::new(threads), &thread::current());
+        let take_turn = &|budget: &mut Budget| {
+            let turn = Turn { busy, caller };
+            job(budget).unwrap_or_else(|limit| halt(limit, budget));
+            drop(turn);
+            linger(busy);
+        };
+        pool.in_place_scope(|scope| {
+            for _ in 1..threads {
+                let shared = self.shared.clone();
+                scope.spawn(move |_| {
                     let mut budget =
                         Budget { deadline, max_memory, set_aside, shared, ..Budget::default() };
-                    take_tasks(worker, &mut budget);
+                    take_turn(&mut budget);
                     claimed.fetch_add(budget.claimed, Relaxed);
-                    busy.fetch_sub(1, Relaxed);
-                    caller.unpark();
-                };
-                busy.fetch_add(1, Relaxed);
-                // If the system refuses a thread, the others do its share.
-                thread::Builder::new()
-                    .spawn_scoped(scope, run)
-                    .inspect_err(|_| _ = busy.fetch_sub(1, Relaxed))
-                    .ok()
-            };
-            let spawned: Vec<_> = others.iter_mut().filter_map(start).collect();
-            take_tasks(own, self);
+                });
+            }
+            take_turn(self);
             // Only this thread has the observer, so it keeps looking for an interruption while the
-            // others finish. One that panics never lowers `busy`, hence the second test.
-            while busy.load(Relaxed) > 0 && !spawned.iter().all(|thread| thread.is_finished()) {
+            // others finish.
+            while busy.load(Relaxed) > 0 {
                 thread::park_timeout(OBSERVER_INTERVAL);
                 self.check().unwrap_or_else(|limit| halt(limit, self));
             }
         });
-        self.claimed = self.claimed.wrapping_add(claimed.into_inner());
+        self.crew = crew;
+        self.claimed = self.claimed.wrapping_add(claimed.load(Relaxed));
         self.shared.halted.store(false, Relaxed);
         first_limit.into_inner().map_or(Ok(()), Err)
+    }
+}
+
+fn next_of<I: Iterator>(shared: &Mutex<I>) -> Option<I::Item> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner).next()
+}
+
+/// A thread's part in sharing out some tasks. It ends when this is dropped, also by a panic.
+struct Turn<'a> {
+    /// How many threads have not ended theirs.
+    busy: &'a AtomicUsize,
+    caller: &'a Thread,
+}
+
+impl Drop for Turn<'_> {
+    fn drop(&mut self) {
+        if self.busy.fetch_sub(1, Relaxed) == 1 {
+            self.caller.unpark();
+        }
+    }
+}
+
+/// Stays awake for a moment while other threads are `busy`, and lets any other process go first.
+fn linger(busy: &AtomicUsize) {
+    let start = Instant::now();
+    while busy.load(Relaxed) > 0 && start.elapsed() < LINGERING {
+        thread::yield_now();
     }
 }
 

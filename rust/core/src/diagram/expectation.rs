@@ -2,6 +2,8 @@
 
 use std::array::from_fn;
 
+use fearless_simd::Simd;
+
 use super::{Fold, Outcome};
 use crate::algebra::{Bounds, LaneProbability, Lanes};
 
@@ -32,8 +34,18 @@ impl<const L: usize, const K: usize> Fold for Expectation<L, K> {
     }
 
     #[inline(always)]
-    fn node(&self, chance: &Self::Variable, down: &Self::Value, up: &Self::Value) -> Self::Value {
-        from_fn(|payoff| chance.q * down[payoff] + chance.p * up[payoff])
+    fn node<S: Simd>(
+        &self,
+        simd: S,
+        chance: &Self::Variable,
+        down: &Self::Value,
+        up: &Self::Value,
+    ) -> Self::Value {
+        let mut value = *down;
+        for (value, &up) in value.iter_mut().zip(up) {
+            *value = chance.q.times(simd, *value).plus(simd, chance.p.times(simd, up));
+        }
+        value
     }
 }
 

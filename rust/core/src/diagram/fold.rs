@@ -1,5 +1,7 @@
 //! The pass from the last level of a diagram to the first.
 
+use fearless_simd::Simd;
+
 use super::{Diagram, FIRST_NODE, Level, Outcome};
 use crate::budget::{Budget, Limit};
 use crate::util::with_simd;
@@ -7,7 +9,7 @@ use crate::util::with_simd;
 /// How to give every node of a diagram a value.
 ///
 /// The methods run once for each node, so they should be `#[inline(always)]`. They are then
-/// compiled into the loop over a level, for each width of vector.
+/// compiled into the loop over a level, for each level of vector instructions.
 pub trait Fold<Note = ()> {
     type Value: Copy;
     /// What the fold must know of a level's component, such as its probability.
@@ -16,7 +18,13 @@ pub trait Fold<Note = ()> {
     fn outcome(&self, outcome: Outcome) -> Self::Value;
 
     /// The value of a node whose children have the values `down` and `up`.
-    fn node(&self, variable: &Self::Variable, down: &Self::Value, up: &Self::Value) -> Self::Value;
+    fn node<S: Simd>(
+        &self,
+        simd: S,
+        variable: &Self::Variable,
+        down: &Self::Value,
+        up: &Self::Value,
+    ) -> Self::Value;
 
     /// How many values each node has. They form its *row*, and are folded side by side.
     #[inline(always)]
@@ -26,8 +34,9 @@ pub trait Fold<Note = ()> {
 
     /// May correct a node's `row`, given its note and the rows of its children.
     #[inline(always)]
-    fn amend(
+    fn amend<S: Simd>(
         &self,
+        _simd: S,
         _variable: &Self::Variable,
         _note: &Note,
         _children: [&[Self::Value]; 2],
@@ -107,7 +116,7 @@ fn fold_level<Note, F: Fold<Note>>(
     next_values: &[F::Value],
     rows: &mut [F::Value],
 ) {
-    with_simd!(|_| {
+    with_simd!(|simd| {
         // A copy of the variable can stay in registers.
         let (variable, row_len) = (*variable, fold.row_len());
         let nodes = level.children.iter().zip(&level.notes);
@@ -115,9 +124,9 @@ fn fold_level<Note, F: Fold<Note>>(
             let down = &next_values[down.index() * row_len..(down.index() + 1) * row_len];
             let up = &next_values[up.index() * row_len..(up.index() + 1) * row_len];
             for (value, (down, up)) in row.iter_mut().zip(down.iter().zip(up)) {
-                *value = fold.node(&variable, down, up);
+                *value = fold.node(simd, &variable, down, up);
             }
-            fold.amend(&variable, note, [down, up], row);
+            fold.amend(simd, &variable, note, [down, up], row);
         }
     })
 }

@@ -1,6 +1,6 @@
 //! The pass from the first level of a diagram to the last.
 
-use std::ops::Add;
+use fearless_simd::Simd;
 
 use super::{Diagram, FIRST_NODE, Position};
 use crate::algebra::{LaneProbability, Lanes, Probability};
@@ -9,12 +9,12 @@ use crate::util::with_simd;
 
 /// A component's chances, by which a node's mass is shared between its children.
 pub trait Branching: Copy {
-    type Mass: Copy + Default + Add<Output = Self::Mass>;
+    type Mass: Copy + Default;
     /// The mass of the root.
     const WHOLE: Self::Mass;
 
-    /// The shares of the child with the component down, and of that with it up.
-    fn shares(&self, mass: Self::Mass) -> [Self::Mass; 2];
+    /// Adds the share of `mass` that goes with the component up, or down, to that of a `child`.
+    fn add_share<S: Simd>(&self, simd: S, is_up: bool, mass: Self::Mass, child: &mut Self::Mass);
 }
 
 impl Branching for Probability {
@@ -22,8 +22,8 @@ impl Branching for Probability {
     const WHOLE: f64 = 1.0;
 
     #[inline(always)]
-    fn shares(&self, mass: f64) -> [f64; 2] {
-        self.split(mass)
+    fn add_share<S: Simd>(&self, _: S, is_up: bool, mass: f64, child: &mut f64) {
+        *child += self.split(mass)[usize::from(is_up)];
     }
 }
 
@@ -32,8 +32,8 @@ impl<const L: usize> Branching for LaneProbability<L> {
     const WHOLE: Lanes<L> = Lanes([1.0; L]);
 
     #[inline(always)]
-    fn shares(&self, mass: Lanes<L>) -> [Lanes<L>; 2] {
-        [mass * self.q, mass * self.p]
+    fn add_share<S: Simd>(&self, simd: S, is_up: bool, mass: Lanes<L>, child: &mut Lanes<L>) {
+        *child = child.plus(simd, mass.times(simd, if is_up { self.p } else { self.q }));
     }
 }
 
@@ -86,14 +86,13 @@ fn spread_level<B: Branching>(
     masses: &[B::Mass],
     next_masses: &mut [B::Mass],
 ) {
-    with_simd!(|_| {
+    with_simd!(|simd| {
         let chance = *chance;
         next_masses[..FIRST_NODE].copy_from_slice(&masses[..FIRST_NODE]);
         next_masses[FIRST_NODE..].fill(B::Mass::default());
         for (&mass, &[down, up]) in masses[FIRST_NODE..].iter().zip(children) {
-            let [down_share, up_share] = chance.shares(mass);
-            next_masses[down.index()] = next_masses[down.index()] + down_share;
-            next_masses[up.index()] = next_masses[up.index()] + up_share;
+            chance.add_share(simd, false, mass, &mut next_masses[down.index()]);
+            chance.add_share(simd, true, mass, &mut next_masses[up.index()]);
         }
     })
 }

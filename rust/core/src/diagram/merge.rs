@@ -4,58 +4,78 @@
 //! From the last level up, two nodes are the same if their children are, and a node whose children
 //! are both one outcome is that outcome. This pays where a diagram is folded many times.
 
-use rustc_hash::FxHashMap;
-
 use super::{Diagram, FIRST_NODE, Level, Outcome, Position};
 use crate::budget::{Budget, Limit};
+use crate::tables::Table;
+use crate::tables::fixed::{FixedKeyTable, State};
 
-/// The bytes that merging takes for each node of a level: its new position, that of a node of the
-/// next level, and an entry in a hash map that may have just grown.
-const SCRATCH_PER_NODE: usize = 64;
+/// Nodes go to the table in batches of this many, which stay in the first-level cache.
+const NODES_PER_BATCH: usize = 512;
 
 impl Diagram {
     /// The smallest diagram with the same levels and outcomes. The memory that it saves is
     /// released.
     pub fn merged(mut self, budget: &mut Budget) -> Result<Self, Limit> {
-        let (bytes_before, scratch) = (self.bytes(), SCRATCH_PER_NODE * self.breadth);
-        budget.claim(scratch)?;
-        let mut new_positions = Outcome::ALL.map(Position::from).to_vec();
-        let mut known = FxHashMap::default();
-        for level in self.levels.iter_mut().rev() {
-            new_positions = merge_level(level, &new_positions, &mut known, budget)?;
-        }
-        let merged = Self::new(self.levels, new_positions[self.root.index()]);
-        budget.release(scratch + bytes_before - merged.bytes());
+        let bytes_before = self.bytes();
+        let root = budget.scope(|budget| {
+            let mut merger = Merger {
+                positions: Outcome::ALL.map(Position::from).to_vec(),
+                ..Merger::default()
+            };
+            self.levels.iter_mut().rev().try_for_each(|level| merger.merge(level, budget))?;
+            Ok(merger.positions[self.root.index()])
+        })?;
+        let merged = Self::new(self.levels, root);
+        budget.release(bytes_before - merged.bytes());
         Ok(merged)
     }
 }
 
-/// Returns the new position of each old one of `level`, given those of the next level.
-fn merge_level(
-    Level { children, notes }: &mut Level,
-    next_positions: &[Position],
-    known: &mut FxHashMap<u64, Position>,
-    budget: &mut Budget,
-) -> Result<Vec<Position>, Limit> {
-    let mut positions = Vec::with_capacity(FIRST_NODE + children.len());
-    positions.extend(Outcome::ALL.map(Position::from));
-    known.clear();
-    // Clearing takes as long as the map is large, so the map shrinks with the levels.
-    known.shrink_to(2 * children.len());
-    for node in 0..children.len() {
-        let [down, up] = children[node].map(|child| next_positions[child.index()]);
-        let kept = known.len();
-        positions.push(match down == up && up.is_outcome() {
-            true => up,
-            false => *known.entry(u64::from(down.0) << 32 | u64::from(up.0)).or_insert_with(|| {
-                children[kept] = [down, up];
-                Position::of_node(kept)
-            }),
-        });
-        budget.poll(1)?;
+#[derive(Default)]
+struct Merger {
+    /// The new position of each old one, in the level that was merged last.
+    positions: Vec<Position>,
+    /// Numbers the pairs of children. Their masses mean nothing.
+    table: FixedKeyTable<1>,
+    pairs: Vec<State<1>>,
+    numbers: Vec<u32>,
+}
+
+impl Merger {
+    /// The level after this one must be the one that was merged last.
+    fn merge(
+        &mut self,
+        Level { children, notes }: &mut Level,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        self.table.prepare(children.len(), budget)?;
+        self.numbers.clear();
+        // The pairs of equal outcomes come first, so each has that outcome's position as its number.
+        let outcomes = Outcome::ALL.map(|outcome| as_state([outcome.into(); 2]));
+        self.table.number(&outcomes, &mut self.numbers, budget)?;
+        for nodes in children.chunks(NODES_PER_BATCH) {
+            let renamed = nodes.iter().map(|node| node.map(|child| self.positions[child.index()]));
+            self.pairs.clear();
+            self.pairs.extend(renamed.map(as_state));
+            self.table.number(&self.pairs, &mut self.numbers, budget)?;
+            budget.poll(nodes.len())?;
+        }
+        self.positions.clear();
+        budget.reserve(&mut self.positions, self.numbers.len())?;
+        self.positions.extend(self.numbers.iter().map(|&number| Position(number)));
+        self.table.drain_into(&mut self.pairs, budget)?;
+        children.clear();
+        children.extend(self.pairs[FIRST_NODE..].iter().map(as_children));
+        children.shrink_to_fit();
+        notes.truncate(children.len());
+        Ok(())
     }
-    children.truncate(known.len());
-    children.shrink_to_fit();
-    notes.truncate(known.len());
-    Ok(positions)
+}
+
+fn as_state([down, up]: [Position; 2]) -> State<1> {
+    State { key: [u64::from(down.0) << u32::BITS | u64::from(up.0)], mass: 1.0 }
+}
+
+fn as_children(&State { key: [pair], .. }: &State<1>) -> [Position; 2] {
+    [Position((pair >> u32::BITS) as u32), Position(pair as u32)]
 }

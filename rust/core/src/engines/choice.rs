@@ -3,7 +3,7 @@
 use super::subsets;
 use crate::algebra::Chance;
 use crate::problem::{Problem, QuestionKind};
-use crate::sweep::{KernelKind, Plan, few_arcs};
+use crate::sweep::{KernelKind, Plan, few_arcs, matrix};
 
 /// One-way links are *few* if at most one link in this many is one-way. The general kernel draws
 /// level with the kernel for few arcs at about one in ten, so this leaves a margin.
@@ -14,6 +14,13 @@ const ALWAYS_FEW_ONE_WAY_LINKS: usize = 4;
 const FEWEST_NODES_FOR_SUBSETS: usize = 10;
 /// What a term of the recurrence over subsets costs, where a state of a plain sweep costs 1.
 const COST_PER_SUBSET_TERM: f64 = 0.15;
+
+const TWO_WAY: &str = "a block has only two-way links";
+const ONE_WAY: &str = "a block has one-way links";
+/// Where both can serve, a matrix is the faster for one terminal. For several it is the slower,
+/// because most states then have several debts, and no arc.
+const MATRIX: (KernelKind, &str) = (KernelKind::Matrix, ONE_WAY);
+const FEW_ARCS: (KernelKind, &str) = (KernelKind::FewArcs, "a block has only a few one-way links");
 
 /// Something that computes the value of a problem, or of a block of one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,6 +49,8 @@ impl Engine {
         match self {
             Self::Reductions => "reductions",
             Self::Sweep(KernelKind::Partition) => "partition sweep",
+            Self::Sweep(KernelKind::Tally) => "tally sweep",
+            Self::Sweep(KernelKind::Matrix) => "matrix sweep",
             Self::Sweep(KernelKind::FewArcs) => "few-arcs sweep",
             Self::Sweep(KernelKind::Reachability) => "reachability sweep",
             Self::SupplySweep => "supply sweep",
@@ -72,8 +81,8 @@ impl Choice {
     /// The choice where the reductions have left no block.
     pub(crate) const NOTHING_LEFT: Self =
         Self { engine: Engine::Reductions, reason: "they left nothing to solve" };
-    /// The choice for starting over, after the kernel for few arcs has overflowed.
-    pub(super) const AFTER_OVERFLOW: Self = general("a state had too many one-way links pending");
+    /// The choice for starting over, after a key has overflowed.
+    pub(super) const AFTER_OVERFLOW: Self = general("a state did not fit in a shorter key");
 
     pub(crate) fn on_request(engine: Engine) -> Self {
         Self { engine, reason: "it was asked for" }
@@ -101,42 +110,44 @@ pub fn expected_kernel<C: Chance>(block: &Problem<C>) -> KernelKind {
     match block.kind() {
         QuestionKind::Connect => KernelKind::Partition,
         QuestionKind::Reach if are_few(one_way, links.len()) => KernelKind::FewArcs,
-        QuestionKind::Reach | QuestionKind::Count => KernelKind::Reachability,
+        QuestionKind::Reach => KernelKind::Matrix,
+        QuestionKind::Count if one_way == 0 => KernelKind::Tally,
+        QuestionKind::Count => KernelKind::Reachability,
     }
 }
 
 /// The fastest sweep that can do `task` on `plan`.
 pub(super) fn sweep_for(plan: &Plan, task: Task) -> Choice {
     let one_way = plan.crossings().filter(|crossing| crossing.one_way).count();
-    let (kernel, reason) = match (task, plan.kind) {
+    let has_few_arcs = are_few(one_way, plan.crossings().count());
+    let candidates: &[_] = match (task, plan.kind) {
         (Task::EachNode, QuestionKind::Connect) => {
-            return Choice {
-                engine: Engine::SupplySweep,
-                reason: "a block has only two-way links",
-            };
+            return Choice { engine: Engine::SupplySweep, reason: TWO_WAY };
         }
-        (Task::EachNode, _) => {
-            return Choice { engine: Engine::SelectorSweep, reason: "a block has one-way links" };
+        (Task::EachNode, _) => return Choice { engine: Engine::SelectorSweep, reason: ONE_WAY },
+        _ if plan.has_gate_counters() => return general("the inputs of a gate have to be counted"),
+        (_, QuestionKind::Connect) => &[(KernelKind::Partition, TWO_WAY)],
+        (_, QuestionKind::Count) if one_way > 0 => {
+            return general("terminals have to be counted over one-way links");
         }
-        (_, QuestionKind::Count) => return general("terminals have to be counted"),
-        (_, QuestionKind::Connect) => (KernelKind::Partition, "a block has only two-way links"),
-        (Task::Record, QuestionKind::Reach) => return general("one-way links have to be recorded"),
-        _ if !are_few(one_way, plan.crossings().count()) => {
-            return general("a block has many one-way links");
-        }
-        // Starting over after an overflow would favour the random draws that cause none.
-        (Task::Sample, _) if one_way > few_arcs::CAPACITY => {
-            return general("a state might have too many one-way links pending");
-        }
-        _ => (KernelKind::FewArcs, "a block has only a few one-way links"),
+        (_, QuestionKind::Count) => &[(KernelKind::Tally, "terminals have to be counted")],
+        (_, QuestionKind::Reach) if has_few_arcs && plan.goal.total > 1 => &[FEW_ARCS, MATRIX],
+        (_, QuestionKind::Reach) if has_few_arcs => &[MATRIX, FEW_ARCS],
+        (_, QuestionKind::Reach) => &[MATRIX],
     };
-    if plan.has_gate_counters() {
-        general("the inputs of a gate have to be counted")
-    } else if !kernel.has_room_for(plan) {
-        general("the frontier or its events do not fit in a shorter key")
-    } else {
-        Choice { engine: Engine::Sweep(kernel), reason }
-    }
+    // Starting over after an overflow would favour the random draws that cause none.
+    let may_overflow = |kernel| match kernel {
+        KernelKind::FewArcs => one_way > few_arcs::CAPACITY,
+        KernelKind::Matrix => !matrix::has_room_for_every_state(plan),
+        _ => false,
+    };
+    let serves = |&&(kernel, _): &&(KernelKind, _)| {
+        kernel.has_room_for(plan) && !(task == Task::Sample && may_overflow(kernel))
+    };
+    candidates.iter().find(serves).map_or(
+        general("its states might not fit in a shorter key"),
+        |&(kernel, reason)| Choice { engine: Engine::Sweep(kernel), reason },
+    )
 }
 
 /// The cost of the recurrence over subsets, in states of a plain sweep. It is infinite where the

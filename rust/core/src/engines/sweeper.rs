@@ -27,16 +27,23 @@ impl Sweeper {
     /// Sweeps for the value. Also returns the choice that ran to the end, which differs from
     /// [`Self::choice`] if that kernel overflowed.
     pub fn sweep(&self, pass: Pass, budget: &mut Budget) -> Result<(Totals, Choice), Limit> {
-        let mut run = |choice| Ok((kernel_of(choice).sweep(&self.plan, pass, budget)?, choice));
-        match run(self.choice) {
-            Err(Limit::KeyOverflow) => run(Choice::AFTER_OVERFLOW),
-            finished => finished,
-        }
+        self.run(|kernel| kernel.sweep(&self.plan, pass, budget))
     }
 
     /// Sweeps, and keeps the diagram. Its memory stays claimed.
     pub fn record(&self, pass: Pass, budget: &mut Budget) -> Result<Recording, Limit> {
-        kernel_of(self.choice).record(&self.plan, pass, budget)
+        Ok(self.run(|kernel| kernel.record(&self.plan, pass, budget))?.0)
+    }
+
+    fn run<T>(
+        &self,
+        mut pass: impl FnMut(KernelKind) -> Result<T, Limit>,
+    ) -> Result<(T, Choice), Limit> {
+        let mut run = |choice| Ok((pass(kernel_of(choice))?, choice));
+        match run(self.choice) {
+            Err(Limit::KeyOverflow) => run(Choice::AFTER_OVERFLOW),
+            finished => finished,
+        }
     }
 }
 

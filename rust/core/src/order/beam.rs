@@ -10,7 +10,8 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::cost::{Placement, Prefix};
-use super::{Context, Order, Vertex, scramble};
+use super::graph::Ways;
+use super::{Behind, Context, Order, Vertex, scramble};
 use crate::budget::{Budget, Limit};
 
 /// The bits of an entry of [`Beam::ranking`] that hold the index of its move.
@@ -36,7 +37,7 @@ struct FrontierNode {
 #[derive(Clone, Copy)]
 struct Candidate {
     node: Vertex,
-    links_behind: usize,
+    behind: Behind,
 }
 
 struct PartialOrder {
@@ -59,6 +60,14 @@ struct Generation {
     candidates: Vec<Candidate>,
 }
 
+impl Generation {
+    fn clear(&mut self) {
+        self.partials.clear();
+        self.frontier.clear();
+        self.candidates.clear();
+    }
+}
+
 /// A way to extend the partial order `parent` by `node`, which results in `prefix`.
 struct Move {
     parent: usize,
@@ -71,6 +80,8 @@ pub struct Beam {
     /// Every node that has been placed, with the index here of the one before it. An order is read
     /// backwards from its last entry.
     history: Vec<(Vertex, usize)>,
+    /// The partial orders of the length in hand, and those of the next.
+    generations: [Generation; 2],
     moves: Vec<Move>,
     /// The bits of each move's score, with the lower half replaced by the move's index. Positive
     /// floats sort as their bits do, so sorting these integers ranks the moves.
@@ -79,7 +90,7 @@ pub struct Beam {
     seen: FxHashSet<u64>,
     /// This and `adjacent` have an entry for each node, and are cleared after each use.
     nodes_leaving: Vec<usize>,
-    adjacent: Vec<bool>,
+    adjacent: Vec<Ways>,
     /// How many border nodes and moves all searches so far have visited.
     pub work: usize,
     /// About the most memory that the lists of any search have taken.
@@ -90,11 +101,12 @@ impl Beam {
     pub fn new(node_count: usize) -> Self {
         Self {
             history: Vec::new(),
+            generations: Default::default(),
             moves: Vec::new(),
             ranking: Vec::new(),
             seen: FxHashSet::default(),
             nodes_leaving: vec![0; node_count],
-            adjacent: vec![false; node_count],
+            adjacent: vec![Ways::default(); node_count],
             work: 0,
             most_bytes: 0,
         }
@@ -112,8 +124,9 @@ impl Beam {
         budget: &mut Budget,
     ) -> Result<Option<Order>, Limit> {
         let node_count = context.graph.node_count();
-        let (mut current, mut next) = (Generation::default(), Generation::default());
-        current.candidates.push(Candidate { node: start, links_behind: 0 });
+        let [mut current, mut next] = std::mem::take(&mut self.generations);
+        current.clear();
+        current.candidates.push(Candidate { node: start, behind: Behind::default() });
         let prefix = Prefix::default();
         current.partials.push(PartialOrder {
             prefix,
@@ -133,6 +146,7 @@ impl Beam {
                 self.most_bytes.max(size_of_val(&self.history[..]) + work * BYTES_PER_WORK);
             budget.poll(work)?;
             if current.partials.is_empty() || self.work > max_work {
+                self.generations = [current, next];
                 return Ok(None);
             }
         }
@@ -142,12 +156,14 @@ impl Beam {
         for node in nodes.iter_mut().rev() {
             (*node, entry) = self.history[entry];
         }
-        Ok(Some(Order { nodes, cost: best.prefix.cost }))
+        let cost = best.prefix.cost;
+        self.generations = [current, next];
+        Ok(Some(Order { nodes, cost }))
     }
 
     /// Frees the lists that grow with the breadth.
     pub fn free_lists(&mut self) {
-        (self.history, self.moves, self.ranking, self.seen) = Default::default();
+        (self.history, self.generations, self.moves, self.ranking, self.seen) = Default::default();
     }
 
     /// Lists and scores the moves from `generation` that still cost less than `to_beat`.
@@ -164,7 +180,7 @@ impl Beam {
             let placement = |candidate: &Candidate| {
                 context.placement(
                     candidate.node,
-                    candidate.links_behind,
+                    candidate.behind,
                     self.nodes_leaving[candidate.node],
                 )
             };
@@ -172,10 +188,10 @@ impl Beam {
             // either. To place it at once thus never makes an order wider, and no other is tried.
             let growth =
                 |placement: Placement| (placement.frontier_change(), placement.cut_change());
-            let forced = candidates
-                .iter()
-                .min_by_key(|candidate| growth(placement(candidate)))
-                .filter(|candidate| placement(candidate).frontier_change() <= 0);
+            let forced =
+                candidates.iter().min_by_key(|candidate| growth(placement(candidate))).filter(
+                    |candidate| context.model.is_harmless(&partial.prefix, placement(candidate)),
+                );
             for candidate in forced.map_or(candidates, std::slice::from_ref) {
                 let prefix = context.model.after(&partial.prefix, placement(candidate));
                 if prefix.cost < to_beat {
@@ -199,9 +215,7 @@ impl Beam {
         breadth: usize,
         next: &mut Generation,
     ) {
-        next.partials.clear();
-        next.frontier.clear();
-        next.candidates.clear();
+        next.clear();
         self.seen.clear();
         if self.ranking.len() > MOVES_PER_SURVIVOR * breadth {
             self.ranking.select_nth_unstable(MOVES_PER_SURVIVOR * breadth);
@@ -244,13 +258,13 @@ impl Beam {
         let neighbours = context.graph.of(node);
         let mut placed = FrontierNode { node, links_ahead: neighbours.len(), neighbours_ahead: 0 };
         for neighbour in neighbours {
-            self.adjacent[neighbour.node] = true;
+            self.adjacent[neighbour.node] = neighbour.link;
             placed.neighbours_ahead ^= neighbour.node;
         }
-        // Each neighbour's flag is taken down where it is met on the old border. The neighbours
+        // Each neighbour's entry is cleared where it is met on the old border. The neighbours
         // that still have theirs after that are new candidates.
         for mut member in current.frontier[parent.frontier.clone()].iter().copied() {
-            if std::mem::take(&mut self.adjacent[member.node]) {
+            if std::mem::take(&mut self.adjacent[member.node]).count() > 0 {
                 placed.links_ahead -= 1;
                 placed.neighbours_ahead ^= member.node;
                 member.links_ahead -= 1;
@@ -264,15 +278,18 @@ impl Beam {
             next.frontier.push(placed);
         }
         for mut candidate in current.candidates[parent.candidates.clone()].iter().copied() {
-            candidate.links_behind +=
-                usize::from(std::mem::take(&mut self.adjacent[candidate.node]));
+            candidate.behind =
+                candidate.behind.with(std::mem::take(&mut self.adjacent[candidate.node]));
             if candidate.node != node {
                 next.candidates.push(candidate);
             }
         }
         for neighbour in neighbours {
-            if std::mem::take(&mut self.adjacent[neighbour.node]) {
-                next.candidates.push(Candidate { node: neighbour.node, links_behind: 1 });
+            if std::mem::take(&mut self.adjacent[neighbour.node]).count() > 0 {
+                next.candidates.push(Candidate {
+                    node: neighbour.node,
+                    behind: Behind::default().with(neighbour.link),
+                });
             }
         }
         (first_frontier_node..next.frontier.len(), first_candidate..next.candidates.len())

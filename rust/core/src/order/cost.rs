@@ -6,21 +6,29 @@
 //! slower order, or misjudge how much searching and which kind of pass is worthwhile.
 
 use crate::algebra::Chance;
-use crate::problem::{Node, Problem};
+use crate::problem::Problem;
 use crate::sweep::KernelKind;
 
 /// The factor by which one more frontier node multiplies the states, on sparse networks of about
 /// width 10. A higher one makes the search care more for an order's widest point, and less for how
 /// long it stays wide.
 const PLAIN_GROWTH: f64 = 3.2;
-/// The same factor where a node may also be down, be reached from one side only, or carry a count.
+/// The same factor where a node may also be reached from one side only, or carry a count.
 const GENERAL_GROWTH: f64 = 4.5;
+/// The same factor where all links across the frontier lead the same way. All that a key then has
+/// to say of a node is whether it is reached, or else whether it leads to a terminal.
+const ONE_WAY_GROWTH: f64 = 2.0;
+/// A frontier node that may be down multiplies the states by this much more. Unless it is a
+/// terminal, it does so only while it has two links ahead.
+const FAILING_NODE_GROWTH: f64 = 1.4;
 /// Wider frontiers count as this wide, which keeps the sums finite.
-const WIDEST_COUNTED: usize = 400;
+const WIDEST_COUNTED: usize = 300;
 
 /// The cost of a state in a thinned sweep with few one-way links. It is low because thinning soon
 /// drops most states that have arcs, and the others take the vector loop.
 const FEW_ARCS_SLOWDOWN: f64 = 2.0;
+/// The cost of a state of the packed kernels whose keys take two or three words.
+const LONG_KEY_SLOWDOWN: f64 = 3.0;
 /// The cost of a state of the general kernel, which takes about ten times as long for each.
 const REACHABILITY_SLOWDOWN: f64 = 10.0;
 /// An exact sweep has to carry the states that each one-way link brings to the end of the block. So
@@ -49,10 +57,25 @@ pub struct Prefix {
     pub frontier: usize,
     /// How many links join a placed node and an unplaced one.
     pub cut: usize,
+    /// How many of those can be passed towards the placed node, and how many away from it.
+    pub ways: [usize; 2],
     /// How many placed nodes are terminals.
     pub terminals: usize,
     /// The states that the sweep expands up to here, summed over the links.
     pub cost: f64,
+}
+
+impl Prefix {
+    /// One node longer, at the same cost.
+    fn with(&self, placement: Placement) -> Self {
+        Self {
+            frontier: self.frontier.wrapping_add_signed(placement.frontier_change()),
+            cut: self.cut.wrapping_add_signed(placement.cut_change()),
+            ways: [0, 1].map(|way| self.ways[way].wrapping_add_signed(placement.ways_change[way])),
+            terminals: self.terminals + usize::from(placement.is_terminal),
+            cost: self.cost,
+        }
+    }
 }
 
 /// What it would do to place a certain node next.
@@ -62,6 +85,8 @@ pub struct Placement {
     pub links_behind: usize,
     /// How many links it has to unplaced nodes.
     pub links_ahead: usize,
+    /// How it would change [`Prefix::ways`].
+    pub ways_change: [isize; 2],
     /// How many nodes would leave the frontier, because it is their last unplaced neighbour.
     pub nodes_leaving: usize,
     pub is_terminal: bool,
@@ -78,8 +103,11 @@ impl Placement {
 }
 
 pub struct CostModel {
-    /// The predicted states for each size of the frontier, before marks are allowed for.
+    /// The predicted states for each size of the frontier, before anything below is allowed for.
     states_by_frontier: Vec<f64>,
+    /// The factor for each number of frontier nodes that may have links both in and out, and that
+    /// for each number that may have two links ahead. They are `None` if both are always 1.
+    factors: Option<[Vec<f64>; 2]>,
     /// Whether states differ in which groups are marked.
     marks_vary: bool,
     /// The cost of one state of a thinned sweep.
@@ -89,24 +117,41 @@ pub struct CostModel {
 impl CostModel {
     /// The model for orders of `node_count` vertices, some of which may stand for conditions.
     pub fn new<C: Chance>(problem: &Problem<C>, kernel: KernelKind, node_count: usize) -> Self {
-        let one_way_links = problem.network.links.iter().filter(|link| link.one_way).count();
+        let Problem { network, question } = problem;
+        let one_way_links = network.links.iter().filter(|link| link.one_way).count();
         // `exact_slowdown` compares an exact sweep with a plain one of the same width.
-        let (slowdown, exact_slowdown, is_partition) = match kernel {
-            KernelKind::Partition => (1.0, 1.0, true),
+        let (slowdown, exact_slowdown, growth) = match kernel {
+            KernelKind::Partition => (1.0, 1.0, PLAIN_GROWTH),
             KernelKind::FewArcs => {
-                (FEW_ARCS_SLOWDOWN, COST_PER_ONE_WAY_LINK * one_way_links as f64, true)
+                (FEW_ARCS_SLOWDOWN, COST_PER_ONE_WAY_LINK * one_way_links as f64, PLAIN_GROWTH)
             }
-            KernelKind::Reachability => (REACHABILITY_SLOWDOWN, REACHABILITY_SLOWDOWN, false),
+            KernelKind::Tally | KernelKind::Matrix => {
+                (LONG_KEY_SLOWDOWN, LONG_KEY_SLOWDOWN, GENERAL_GROWTH)
+            }
+            KernelKind::Reachability => {
+                (REACHABILITY_SLOWDOWN, REACHABILITY_SLOWDOWN, GENERAL_GROWTH)
+            }
         };
-        let is_plain = is_partition && problem.network.nodes.iter().all(Node::is_perfect);
-        let growth = if is_plain { PLAIN_GROWTH } else { GENERAL_GROWTH };
-        let powers = std::iter::successors(Some(1.0 / growth), |count| Some(count * growth));
+        let [failing_terminals, failing_others] = [true, false].map(|is_terminal| {
+            let nodes = network.nodes.iter_enumerated();
+            let failing = nodes.filter(|&(id, node)| {
+                !node.is_perfect() && question.is_terminal(id) == is_terminal
+            });
+            FAILING_NODE_GROWTH.powf(failing.count() as f64 / network.nodes.len() as f64)
+        });
+        let two_way_growth = if one_way_links > 0 { growth / ONE_WAY_GROWTH } else { 1.0 };
+        let powers = |first: f64, factor: f64| {
+            let powers = std::iter::successors(Some(first), |power| Some(power * factor));
+            powers.take(WIDEST_COUNTED.min(node_count) + 1).collect()
+        };
         Self {
             slowdown,
-            states_by_frontier: powers
-                .map(|count| count * exact_slowdown)
-                .take(WIDEST_COUNTED.min(node_count) + 1)
-                .collect(),
+            states_by_frontier: powers(
+                exact_slowdown / growth,
+                growth / two_way_growth * failing_terminals,
+            ),
+            factors: (two_way_growth > 1.0 || failing_others > 1.0)
+                .then(|| [powers(1.0, two_way_growth), powers(1.0, failing_others)]),
             marks_vary: 10 * problem.question.terminals().count()
                 < NEARLY_ALL_IN_TENTHS * problem.network.nodes.len(),
         }
@@ -114,12 +159,30 @@ impl CostModel {
 
     /// About how many states there are after `prefix`.
     pub fn states(&self, prefix: &Prefix) -> f64 {
-        let states = self.states_by_frontier[prefix.frontier.min(WIDEST_COUNTED)];
+        let states = self.states_without_marks(prefix);
         if !self.marks_vary {
             return states;
         }
         let groups = prefix.frontier as f64 * GROUPS_PER_FRONTIER_NODE;
         states * (1.0 + groups * prefix.terminals.min(MOST_TERMINALS_COUNTED) as f64)
+    }
+
+    fn states_without_marks(&self, prefix: &Prefix) -> f64 {
+        let frontier = prefix.frontier.min(WIDEST_COUNTED);
+        let states = self.states_by_frontier[frontier];
+        let Some([two_way, two_links]) = &self.factors else { return states };
+        // Each frontier node has a link of the cut, so these are the most nodes of either kind.
+        states
+            * two_way[frontier.min(prefix.ways[0]).min(prefix.ways[1])]
+            * two_links[frontier.min(prefix.cut - prefix.frontier)]
+    }
+
+    /// Whether a `placement` makes the levels no larger, apart from its terminal.
+    pub fn is_harmless(&self, prefix: &Prefix, placement: Placement) -> bool {
+        placement.frontier_change() <= 0
+            && (self.factors.is_none()
+                || self.states_without_marks(&prefix.with(placement))
+                    <= self.states_without_marks(prefix))
     }
 
     /// Ranks prefixes of one length, and the lowest is the most promising. Each link of the cut is
@@ -132,12 +195,7 @@ impl CostModel {
     /// Extends `prefix` by one node. Its links to placed nodes are decided now, and each costs the
     /// mean of the states before and after.
     pub fn after(&self, prefix: &Prefix, placement: Placement) -> Prefix {
-        let mut next = Prefix {
-            frontier: prefix.frontier.wrapping_add_signed(placement.frontier_change()),
-            cut: prefix.cut.wrapping_add_signed(placement.cut_change()),
-            terminals: prefix.terminals + usize::from(placement.is_terminal),
-            cost: prefix.cost,
-        };
+        let mut next = prefix.with(placement);
         next.cost +=
             placement.links_behind as f64 * (self.states(prefix) + self.states(&next)) / 2.0;
         next

@@ -7,7 +7,7 @@
 
 use super::Vertex;
 use crate::algebra::Chance;
-use crate::problem::Problem;
+use crate::problem::{ConditionId, Problem};
 use crate::util::Adjacency;
 
 /// A root or a condition with more neighbours than this is a *hub*, and is taken to be in the keys
@@ -15,37 +15,41 @@ use crate::util::Adjacency;
 /// With a lower limit, the search would also ignore conditions whose uses it could keep together.
 const MOST_NEIGHBOURS: usize = 16;
 
+/// The ways in which an edge can be passed, as seen from one end.
+#[derive(Clone, Copy, Default)]
+pub struct Ways {
+    pub out: bool,
+    pub back: bool,
+}
+
+impl Ways {
+    const BOTH: Self = Self { out: true, back: true };
+
+    pub fn count(self) -> usize {
+        usize::from(self.out) + usize::from(self.back)
+    }
+
+    fn reversed(self) -> Self {
+        Self { out: self.back, back: self.out }
+    }
+}
+
+pub type Graph = Adjacency<Vertex, Ways>;
+type Edge = ([Vertex; 2], Ways);
+
 /// Returns the graph, and the root if that is a hub.
-pub fn of<C: Chance>(problem: &Problem<C>) -> (Adjacency<Vertex>, Option<Vertex>) {
+pub fn of<C: Chance>(problem: &Problem<C>) -> (Graph, Option<Vertex>) {
     let first_condition = problem.network.nodes.len();
     let node_count = first_condition + problem.network.conditions.len();
-    let mut edges: Vec<[Vertex; 2]> =
-        problem.network.links.iter().map(|link| link.ends.map(usize::from)).collect();
-    for link in &problem.network.links {
-        edges.extend(
-            link.needs
-                .into_iter()
-                .flat_map(|needed| link.ends.map(|end| [end.0, first_condition + needed.0])),
-        );
-    }
-    for (id, node) in problem.network.nodes.iter().enumerate() {
-        edges.extend(node.needs.map(|condition| [id, first_condition + condition.0]));
-    }
-    for (gate, condition) in problem.network.conditions.iter().enumerate() {
-        edges.extend(
-            condition
-                .inputs()
-                .iter()
-                .map(|&input| [first_condition + input.0, first_condition + gate]),
-        );
-    }
-    let mut graph = Adjacency::of_ends(node_count, edges.iter().copied());
+    let graph_of = |edges: &[Edge]| {
+        let arcs = |&([u, v], ways): &Edge| [(ways, [u, v]), (ways.reversed(), [v, u])];
+        Graph::of_arcs(node_count, edges.iter().flat_map(arcs))
+    };
+    let mut edges = edges_of(problem);
+    let mut graph = graph_of(&edges);
     if !is_simple(&graph) {
-        edges.iter_mut().for_each(|ends| ends.sort_unstable());
-        edges.sort_unstable();
-        edges.dedup();
-        edges.retain(|[u, v]| u != v);
-        graph = Adjacency::of_ends(node_count, edges.iter().copied());
+        simplify(&mut edges);
+        graph = graph_of(&edges);
     }
     let root = problem.question.root().map(usize::from);
     let is_hub = |node: Vertex| {
@@ -53,9 +57,9 @@ pub fn of<C: Chance>(problem: &Problem<C>) -> (Adjacency<Vertex>, Option<Vertex>
     };
     let hub = root.filter(|&root| is_hub(root));
     let edge_count = edges.len();
-    edges.retain(|ends| !ends.iter().any(|&end| is_hub(end)));
+    edges.retain(|(ends, _)| !ends.iter().any(|&end| is_hub(end)));
     if edges.len() < edge_count {
-        graph = Adjacency::of_ends(node_count, edges.iter().copied());
+        graph = graph_of(&edges);
     }
 
     // The searches only ever place a neighbour of a placed vertex, so separate pieces are joined
@@ -64,18 +68,56 @@ pub fn of<C: Chance>(problem: &Problem<C>) -> (Adjacency<Vertex>, Option<Vertex>
     let edge_count = edges.len();
     for start in 0..node_count {
         if !seen[start] {
-            edges.extend(far_end.map(|previous| [previous, start]));
+            edges.extend(far_end.map(|previous| ([previous, start], Ways::BOTH)));
             far_end = graph.breadth_first(start, &mut seen).pop();
         }
     }
     if edges.len() > edge_count {
-        graph = Adjacency::of_ends(node_count, edges.iter().copied());
+        graph = graph_of(&edges);
     }
     (graph, hub)
 }
 
+/// The links, and the edges from each condition to whatever reads it.
+fn edges_of<C: Chance>(Problem { network, .. }: &Problem<C>) -> Vec<Edge> {
+    let links = network.links.iter();
+    let mut edges: Vec<Edge> = links
+        .map(|link| (link.ends.map(usize::from), Ways { out: true, back: !link.one_way }))
+        .collect();
+    let mut join = |reader: Vertex, condition: ConditionId| {
+        edges.push(([reader, network.nodes.len() + condition.0], Ways::BOTH));
+    };
+    for link in &network.links {
+        link.needs
+            .into_iter()
+            .for_each(|needed| link.ends.iter().for_each(|end| join(end.0, needed)));
+    }
+    for (id, node) in network.nodes.iter().enumerate() {
+        node.needs.into_iter().for_each(|needed| join(id, needed));
+    }
+    for (gate, condition) in network.conditions.iter().enumerate() {
+        condition.inputs().iter().for_each(|&input| join(network.nodes.len() + gate, input));
+    }
+    edges
+}
+
+/// Removes loops, and makes one edge of parallel ones.
+fn simplify(edges: &mut Vec<Edge>) {
+    edges.retain(|([u, v], _)| u != v);
+    for ([u, v], ways) in edges.iter_mut().filter(|([u, v], _)| u > v) {
+        (*u, *v, *ways) = (*v, *u, ways.reversed());
+    }
+    edges.sort_unstable_by_key(|&(ends, _)| ends);
+    edges.dedup_by(|(ends, ways), (kept_ends, kept)| {
+        if ends == kept_ends {
+            *kept = Ways { out: kept.out | ways.out, back: kept.back | ways.back };
+        }
+        ends == kept_ends
+    });
+}
+
 /// Whether there are no parallel edges and no loops. Either makes a vertex list a neighbour twice.
-fn is_simple(graph: &Adjacency<Vertex>) -> bool {
+fn is_simple(graph: &Graph) -> bool {
     let mut last_seen_from = vec![None; graph.node_count()];
     (0..graph.node_count()).all(|node| {
         graph

@@ -14,15 +14,15 @@ use crate::algebra::Chance;
 use crate::budget::{Budget, Limit};
 use crate::problem::{NodeId, Problem};
 use crate::sweep::KernelKind;
-use crate::util::Adjacency;
 use beam::Beam;
 use cost::{CostModel, Placement, Prefix};
+use graph::{Graph, Ways};
 use greedy::Ties;
 
 /// The units of work that the search may spend for each unit of the sweep's predicted cost. More
 /// finds better orders, but may take longer than they save. The total time changes little between
 /// half and twice this.
-const SEARCH_PER_SWEEP_COST: f64 = 0.1;
+const SEARCH_PER_SWEEP_COST: f64 = 0.08;
 /// However costly the sweep looks, the search ends after this much work, which is about half a
 /// second. It gets some more for each node, since every round takes longer on a huge network.
 const MOST_WORK: usize = 50_000_000;
@@ -53,15 +53,61 @@ struct Order {
 
 /// What all searches on one problem share.
 struct Context {
-    graph: Adjacency<Vertex>,
-    is_terminal: Vec<bool>,
+    graph: Graph,
+    /// What it would do to place each vertex first.
+    first_placements: Vec<Placement>,
     model: CostModel,
 }
 
+/// The edges between an unplaced vertex and the placed ones.
+#[derive(Clone, Copy, Default)]
+struct Behind {
+    links: usize,
+    /// A two-way link counts twice.
+    ways: usize,
+}
+
+impl Behind {
+    fn with(self, ways: Ways) -> Self {
+        Self { links: self.links + usize::from(ways.count() > 0), ways: self.ways + ways.count() }
+    }
+}
+
 impl Context {
-    fn placement(&self, node: Vertex, links_behind: usize, nodes_leaving: usize) -> Placement {
-        let links_ahead = self.graph.degree(node) - links_behind;
-        Placement { links_behind, links_ahead, nodes_leaving, is_terminal: self.is_terminal[node] }
+    fn new<C: Chance>(problem: &Problem<C>, kernel: KernelKind, graph: Graph) -> Self {
+        let first_placement = |node| {
+            let count = |is_counted: fn(Ways) -> bool| {
+                graph.of(node).iter().filter(|neighbour| is_counted(neighbour.link)).count()
+                    as isize
+            };
+            Placement {
+                links_behind: 0,
+                links_ahead: graph.degree(node),
+                ways_change: [count(|ways| ways.back), count(|ways| ways.out)],
+                nodes_leaving: 0,
+                is_terminal: problem
+                    .question
+                    .terminal_counts
+                    .raw
+                    .get(node)
+                    .is_some_and(|&count| count > 0),
+            }
+        };
+        let first_placements = (0..graph.node_count()).map(first_placement).collect();
+        Self { model: CostModel::new(problem, kernel, graph.node_count()), graph, first_placements }
+    }
+
+    /// Each way between `node` and a placed vertex lowers both counts of ways: it leaves the cut on
+    /// one side, and unlike the node's other ways it does not join it on the other.
+    fn placement(&self, node: Vertex, behind: Behind, nodes_leaving: usize) -> Placement {
+        let first = self.first_placements[node];
+        Placement {
+            links_behind: behind.links,
+            links_ahead: first.links_ahead - behind.links,
+            ways_change: first.ways_change.map(|ways| ways - behind.ways as isize),
+            nodes_leaving,
+            ..first
+        }
     }
 }
 
@@ -87,15 +133,16 @@ impl Search {
         budget: &mut Budget,
     ) -> Result<Self, Limit> {
         let (graph, hub) = graph::of(problem);
-        let mut is_terminal: Vec<bool> =
-            problem.question.terminal_counts.iter().map(|&count| count > 0).collect();
-        is_terminal.resize(graph.node_count(), false);
-        let context = Context {
-            model: CostModel::new(problem, kernel, graph.node_count()),
-            graph,
-            is_terminal,
-        };
-        let best = greedy::order(&context, farthest_from(0, &context.graph), Ties::Broad, budget)?;
+        let context = Context::new(problem, kernel, graph);
+        let mut best =
+            greedy::order(&context, farthest_from(0, &context.graph), Ties::Broad, budget)?;
+        if let Some(root) = problem.question.root().filter(|_| problem.network.has_one_way_links())
+        {
+            let downstream = greedy::order(&context, root.0, Ties::Downstream, budget)?;
+            if downstream.cost < best.cost {
+                best = downstream;
+            }
+        }
         let node_count = problem.network.nodes.len();
         Ok(Self { context, node_count, hub, best, beam: None, rounds: 0, breadth: FIRST_BREADTH })
     }
@@ -113,29 +160,18 @@ impl Search {
     /// The predicted work for the problem's nodes in their own order, with no regard to conditions.
     pub fn cost_as_numbered(&self) -> f64 {
         let graph = &self.context.graph;
-        let neighbours = |node| {
-            graph
-                .of(node)
-                .iter()
-                .map(|neighbour| neighbour.node)
-                .filter(|&other| other < self.node_count)
-        };
+        let neighbours = |node| graph.of(node).iter().filter(|other| other.node < self.node_count);
         let mut nodes_leaving = vec![0; self.node_count];
         let mut prefix = Prefix::default();
         for node in 0..self.node_count {
-            let links_behind = neighbours(node).filter(|&other| other < node).count();
-            let links_ahead = neighbours(node).count() - links_behind;
-            let is_terminal = self.context.is_terminal[node];
-            prefix = self.context.model.after(
-                &prefix,
-                Placement {
-                    links_behind,
-                    links_ahead,
-                    nodes_leaving: nodes_leaving[node],
-                    is_terminal,
-                },
-            );
-            if let Some(last) = neighbours(node).max().filter(|_| links_ahead > 0) {
+            let earlier = neighbours(node).filter(|other| other.node < node);
+            let behind = earlier.fold(Behind::default(), |behind, other| behind.with(other.link));
+            let links_ahead = neighbours(node).count() - behind.links;
+            let placement = self.context.placement(node, behind, nodes_leaving[node]);
+            prefix = self.context.model.after(&prefix, Placement { links_ahead, ..placement });
+            if let Some(last) =
+                neighbours(node).map(|other| other.node).max().filter(|_| links_ahead > 0)
+            {
                 nodes_leaving[last] += 1;
             }
         }
@@ -206,7 +242,7 @@ impl Search {
 }
 
 /// A node as many links away from `start` as any.
-fn farthest_from(start: Vertex, graph: &Adjacency<Vertex>) -> Vertex {
+fn farthest_from(start: Vertex, graph: &Graph) -> Vertex {
     graph.breadth_first(start, &mut vec![false; graph.node_count()]).pop().unwrap_or(start)
 }
 

@@ -1,6 +1,6 @@
 use super::*;
 use crate::sweep::Plan;
-use crate::testing::{connecting, grid};
+use crate::testing::{connecting, grid, supplied};
 
 /// The width of the order found, once the numbering gives no hint of a good one.
 fn width(mut ends: Vec<[usize; 2]>) -> usize {
@@ -36,4 +36,18 @@ fn a_tree_is_swept_a_branch_at_a_time() {
     let tree = (1..511).map(|node| [(node - 1) / 2, node]);
     let leaves_in_a_row = (256..511).map(|leaf| [leaf - 1, leaf]);
     assert!(width(tree.chain(leaves_in_a_row).collect()) <= 10);
+}
+
+#[test]
+fn an_acyclic_grid_is_swept_in_a_topological_order() {
+    let mut problem = supplied(connecting(&grid(20, 14), [279]), [0]);
+    problem.network.links.iter_mut().for_each(|link| link.one_way = true);
+    let budget = &mut Budget::default();
+    let mut search = Search::new(&problem, KernelKind::Matrix, budget).unwrap();
+    search.improve(f64::INFINITY, budget).unwrap();
+    let plan = Plan::new(&problem, &search.nodes());
+    // Links all lead from older nodes to the newest one, or all the other way.
+    let downstream = plan.crossings().filter(|link| link.ends[1].enters).count();
+    let upstream = plan.crossings().filter(|link| link.ends[0].enters).count();
+    assert!(plan.width <= 16 && downstream.min(upstream) < 10, "{downstream} and {upstream}");
 }

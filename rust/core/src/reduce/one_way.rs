@@ -24,6 +24,9 @@
 //! useless when all are added together, since they lead only to nodes that a path has visited
 //! already, or start where it ends.
 //!
+//! It is not done where most links would stay one-way even so. The sweep then gains from following
+//! their direction, and every two-way link works against that.
+//!
 //! That would not hold with the reverses that are useless by the second half of `Cycle`. Take the
 //! arcs r → a → b → c → t, r → c and a → t. Every path to b passes a, so b → a alone is useless.
 //! Every path on from b passes c, so c → b alone is useless. But together they make the new path
@@ -57,6 +60,14 @@ pub fn prune<A: Reducible>(problem: &mut Problem<A::Value>, log: &mut Log<A>) ->
         () => None,
     };
 
+    let may_be_two_way = |link: &Link<A::Value>| {
+        let [u, v] = link.ends;
+        link.needs.is_none() && (from_root.dominates(u, v) || targets == [v])
+    };
+    let links = &problem.network.links;
+    let staying = links.iter().filter(|link| link.one_way && !may_be_two_way(link)).count();
+    let does_two_way_pay = 2 * staying <= links.len();
+
     let mut changed = false;
     problem.network.links.retain_mut(|link| {
         let [u, v] = link.ends;
@@ -68,8 +79,7 @@ pub fn prune<A: Reducible>(problem: &mut Problem<A::Value>, log: &mut Log<A>) ->
             changed = true;
             return false;
         }
-        let is_reverse_useless = || from_root.dominates(u, v) || targets == [v];
-        if link.one_way && link.needs.is_none() && is_reverse_useless() {
+        if link.one_way && does_two_way_pay && may_be_two_way(link) {
             log.note(Rule::TwoWay, origins);
             link.one_way = false;
             changed = true;

@@ -25,13 +25,12 @@ mod random;
 mod resampling;
 mod trials;
 
-use crate::algebra::{Chance, Numbers, Probability};
+use crate::algebra::{Numbers, Probability};
 use crate::budget::{Budget, Limit};
 use crate::engines::Extent;
 use crate::formula::all_paths;
-use crate::problem::{Problem, StructureFunction};
+use crate::problem::Problem;
 use crate::reduce::{Reduced, joined, reduce};
-use crate::util::Bits;
 pub use chunk::Chunk;
 pub use controls::Selection;
 use lazy::Lazy;
@@ -215,18 +214,8 @@ fn trials_against_paths(
 
 /// The value of a network that cannot fail, or cannot work. No number of samples would show that.
 fn certain_value(problem: &Problem, budget: &mut Budget) -> Result<Option<Probability>, Limit> {
-    // Bit 0 is the best state, with all up that can be, and bit 1 is the worst.
-    let best_and_worst = |chance: Probability| {
-        Bits([u64::from(chance.can_work()) | u64::from(!chance.can_fail()) << 1])
-    };
     let ordered = trials::in_search_order(problem.clone());
-    let up: Vec<Bits<1>> = ordered.network.chances().map(best_and_worst).collect();
-    let Bits([works]) = StructureFunction::new(&ordered).works(&up, budget)?;
-    Ok(match works & 0b11 {
-        0b00 => Some(Probability::NEVER),
-        0b11 => Some(Probability::ALWAYS),
-        _ => None,
-    })
+    ordered.certain_value_at(ordered.network.chances(), budget)
 }
 
 #[cfg(test)]

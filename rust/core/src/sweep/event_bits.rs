@@ -1,10 +1,15 @@
 //! The bits of a key that remember events, gates and failing nodes.
 //!
 //! Links that need the same event are not independent, so a state has to remember how that event
-//! came out. A node that may fail is simply an event that all its links need. An event is decided
+//! came out. A node that may fail is simply an event that its links need. An event is decided
 //! in a step of its own just before its first use, and is kept in an *event bit*. After its last
 //! use the bit is cleared, so that states which differ only in it merge again, and another event
 //! may have it.
+//!
+//! A node that is down must keep paths from passing it, and from ending at it if it is a terminal.
+//! Its last few links need not be down for that. A path cannot pass over one link alone, nor over
+//! links that all lead out, or all lead in. So those links do not ask for the node, and its bit is
+//! cleared early. A node that is down then has the same key as one whose links have failed.
 //!
 //! A gate is no component and gets no step. Its inputs are added one by one to a binary *counter*,
 //! which is made of event bits too. The count is held at the gate's threshold once it gets there,
@@ -28,8 +33,8 @@
 //! So the events have eight outcomes, but at most triple the number of states.
 
 use crate::algebra::Chance;
-use crate::problem::{Component, ConditionId, ConditionKind, LinkId, Network, Node};
-use crate::util::IdVec;
+use crate::problem::{Component, ConditionId, ConditionKind, LinkId, Node, NodeId, Problem};
+use crate::util::{IdVec, filled};
 
 /// A gate with more inputs than this counts each one as soon as it is decided, so that they need
 /// not all be remembered at once. A smaller gate leaves its inputs in their own bits until it is
@@ -128,8 +133,9 @@ pub struct BitAllocator {
 }
 
 impl BitAllocator {
-    /// Returns `None` if the network needs no event bits.
-    pub fn new<C: Chance>(network: &Network<C>) -> Option<Self> {
+    /// Returns `None` if the network needs no event bits. Its links are decided in `order`.
+    pub fn new<C: Chance>(problem: &Problem<C>, order: &[LinkId]) -> Option<Self> {
+        let network = &problem.network;
         if network.needs().next().is_none() && network.nodes.iter().all(Node::is_perfect) {
             return None;
         }
@@ -142,12 +148,12 @@ impl BitAllocator {
             });
         let nodes = network.nodes.keys().map(|node| ConditionKind::Event(Component::Node(node)));
         let kinds: IdVec<ConditionId, _> = conditions.chain(nodes).collect();
-        let required: IdVec<LinkId, Vec<ConditionId>> = (network.links.iter())
-            .map(|link| {
-                let fallible =
-                    link.ends.into_iter().filter(|&end| network.nodes[end].chance.can_fail());
-                let needs =
-                    link.ends.map(|end| network.nodes[end].needs).into_iter().chain([link.needs]);
+        let guarded = guarded_ends(problem, order);
+        let required: IdVec<LinkId, Vec<ConditionId>> = (network.links.iter().zip(guarded))
+            .map(|(link, ends)| {
+                let ends = ends.into_iter().flatten();
+                let fallible = ends.clone().filter(|&end| network.nodes[end].chance.can_fail());
+                let needs = ends.map(|end| network.nodes[end].needs).chain([link.needs]);
                 let needs = needs.flatten().flat_map(|condition| conjuncts(condition, &kinds));
                 needs
                     .chain(fallible.map(|node| ConditionId(network.conditions.len() + node.0)))
@@ -287,6 +293,40 @@ impl BitAllocator {
     }
 }
 
+/// For each link, the ends that must be up for it to work. A node's links are *guarded* so up to
+/// the last one with which the links after it would let a path pass, or reach a terminal.
+fn guarded_ends<C>(
+    Problem { network, question }: &Problem<C>,
+    order: &[LinkId],
+) -> IdVec<LinkId, [Option<NodeId>; 2]> {
+    #[derive(Clone, Copy, Default)]
+    struct LaterLinks {
+        lead_in: bool,
+        lead_out: bool,
+        are_guarded: bool,
+    }
+    let mut later: IdVec<NodeId, _> = filled(network.nodes.len(), LaterLinks::default());
+    let mut links_before: IdVec<NodeId, usize> = filled(network.nodes.len(), 0);
+    network.links.iter().flat_map(|link| link.ends).for_each(|end| links_before[end] += 1);
+    let mut guarded: IdVec<LinkId, _> = filled(network.links.len(), [None; 2]);
+    for &id in order.iter().rev() {
+        let link = &network.links[id];
+        for (side, node) in link.ends.into_iter().enumerate() {
+            let (leads_out, leads_in) = (side == 0 || !link.one_way, side == 1 || !link.one_way);
+            let later = &mut later[node];
+            links_before[node] -= 1;
+            later.are_guarded |= leads_in && (later.lead_out || question.is_terminal(node))
+                || leads_out && later.lead_in
+                // The first link is guarded in any case, so that every component has a step.
+                || links_before[node] == 0;
+            (later.lead_in, later.lead_out) =
+                (later.lead_in | leads_in, later.lead_out | leads_out);
+            guarded[id][side] = later.are_guarded.then_some(node);
+        }
+    }
+    guarded
+}
+
 /// Takes "all of" gates apart, into at most [`FEW_INPUTS`] conditions that all hold exactly if
 /// `condition` does. A link can require those directly, with no counter.
 fn conjuncts(
@@ -319,14 +359,15 @@ mod tests {
 
     #[test]
     fn the_worked_example_has_the_counts_shown() {
-        let mut network = connecting(&[[0, 1]], [0, 1]).network;
+        let mut problem = connecting(&[[0, 1]], [0, 1]);
+        let network = &mut problem.network;
         let gate = ConditionKind::Gate { at_least: 2, inputs: (0..3).map(ConditionId).collect() };
         let events = std::iter::repeat_n(ConditionKind::Event(Probability::working(0.5)), 3);
         let kinds = events.chain([gate]).zip(0..);
         network.conditions =
             kinds.map(|(kind, id)| Condition { kind, origin: Origin(id) }).collect();
         network.links[LinkId(0)].needs = Some(ConditionId(3));
-        let mut allocator = BitAllocator::new(&network).unwrap();
+        let mut allocator = BitAllocator::new(&problem, &[LinkId(0)]).unwrap();
         allocator.decide_needs_of(LinkId(0));
         let (steps, bit_count) = allocator.finish();
         assert_eq!((steps.len(), bit_count, &steps[3].requires[..]), (4, 3, &[2][..]));

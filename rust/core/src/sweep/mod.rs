@@ -9,25 +9,29 @@
 //! | part | job |
 //! |---|---|
 //! | [`kernels`] | say what a key means for one kind of question, and how a step changes it |
-//! | [`driver`] | sweeps any kernel for its value, on all threads |
-//! | [`recorder`] | sweeps any [`transitions::Transitions`], and keeps the decision diagram |
-//! | [`Policy`] | may thin each level, in either of those |
-//! | [`tables`] | merge the states with equal keys |
+//! | [`packed`], [`one_by_one`] | make a kernel of a rule on vectors of keys, or on one key |
+//! | [`driver`] | sweeps any kernel for its value |
+//! | [`recorder`] | sweeps any kernel, and keeps the decision diagram |
+//! | [`levels`] | shares each level out among the threads, for both of those |
+//! | [`Policy`] | may thin each level |
 
 mod driver;
 mod event_bits;
 mod kernel;
 mod kernels;
+mod levels;
 mod one_by_one;
+mod packed;
 mod plan;
 mod policy;
 mod recorder;
-mod tables;
 mod thinning;
 mod transitions;
 
 pub use driver::Totals;
-pub use kernels::{ExitLabel, ExitLabels, KernelKind, SelectorPlan, few_arcs, record_supply};
+pub use kernels::{
+    ExitLabel, ExitLabels, KernelKind, SelectorPlan, few_arcs, matrix, record_supply,
+};
 pub use plan::{End, Plan};
 pub use policy::{Loss, Policy, ShardInfo, Work};
 pub use recorder::Recording;

@@ -1,29 +1,28 @@
 //! The kernel that any [`Transitions`] give: one state and one step at a time.
 
-use super::Pass;
-use super::driver::{self, Totals};
-use super::kernel::{Fate, Kernel, Settled};
-use super::tables::variable::{self, VariableKeyTable};
+use std::ops::Range;
+
+use super::kernel::{Emit, Expander, Fate, Kernel, Settled, Trace};
 use super::transitions::{Children, Sides, Transitions};
 use crate::algebra::Probability;
-use crate::budget::{Budget, Limit};
+use crate::budget::Limit;
+use crate::tables::variable::{self, VariableKeyTable};
 
 /// Children are handed on when they fill this many words. Longer batches save calls, and shorter
 /// ones are still in the first-level cache when the table reads them.
 const WORDS_PER_BATCH: usize = 1024;
 
-/// Sweeps `transitions` for their value.
-pub fn sweep(
-    transitions: &impl Transitions,
-    pass: Pass,
-    budget: &mut Budget,
-) -> Result<Totals, Limit> {
-    driver::sweep(&OneByOne { transitions, chances: pass.chances }, pass, budget)
+pub struct OneByOne<'a, T> {
+    pub transitions: T,
+    /// The chances of the component of each step.
+    pub chances: &'a [Probability],
 }
 
-struct OneByOne<'a, T> {
-    transitions: &'a T,
-    chances: &'a [Probability],
+struct Stepper<'a, T: Transitions> {
+    kernel: &'a OneByOne<'a, T>,
+    scratch: T::Scratch,
+    offspring: Offspring,
+    siblings: Siblings,
 }
 
 /// The children of the parents so far.
@@ -35,6 +34,17 @@ struct Offspring {
     /// The mass of the parent in hand, and its shares with the component down and up.
     mass: f64,
     shares: [f64; 2],
+}
+
+impl Offspring {
+    /// Hands the open children on, if they fill at least `least_words`.
+    fn hand_on(&mut self, least_words: usize, emit: Emit<u64>) -> Result<(), Limit> {
+        if self.open.len() >= least_words {
+            emit(&self.open)?;
+            self.open.clear();
+        }
+        Ok(())
+    }
 }
 
 impl Children for Offspring {
@@ -54,13 +64,36 @@ impl Children for Offspring {
     }
 }
 
+/// The children of the parent in hand, with the component down and up.
+struct Siblings {
+    fates: [Fate; 2],
+    keys: [Vec<u64>; 2],
+    /// Whether the second key stands for both.
+    are_twins: bool,
+}
+
+impl Children for Siblings {
+    #[inline(always)]
+    fn add(&mut self, sides: Sides, fate: Fate, write_key: impl FnOnce(&mut Vec<u64>)) {
+        let side = usize::from(sides != Sides::Down);
+        self.are_twins = sides == Sides::Both && fate == Fate::Open;
+        self.fates[side] = fate;
+        if sides == Sides::Both {
+            self.fates[0] = fate;
+        }
+        if fate == Fate::Open {
+            self.keys[side].clear();
+            write_key(&mut self.keys[side]);
+        }
+    }
+}
+
 impl<T: Transitions> Kernel for OneByOne<'_, T> {
     type Table = VariableKeyTable;
-    type Scratch = (T::Scratch, Offspring);
-    const STEPS_PER_STAGE: usize = 1;
+    type Note = T::Note;
 
-    fn scratch(&self) -> Self::Scratch {
-        (self.transitions.scratch(), Offspring::default())
+    fn steps_per_stage(&self) -> usize {
+        1
     }
 
     fn first_level(&self) -> Vec<u64> {
@@ -69,27 +102,58 @@ impl<T: Transitions> Kernel for OneByOne<'_, T> {
         level
     }
 
+    fn expander(&self) -> Box<dyn Expander<u64, T::Note> + '_> {
+        Box::new(Stepper {
+            kernel: self,
+            scratch: self.transitions.scratch(),
+            offspring: Offspring::default(),
+            siblings: Siblings {
+                fates: [Fate::Open; 2],
+                keys: Default::default(),
+                are_twins: false,
+            },
+        })
+    }
+}
+
+impl<T: Transitions> Expander<u64, T::Note> for Stepper<'_, T> {
     fn expand(
-        &self,
-        step: usize,
+        &mut self,
+        stage: Range<usize>,
         parents: &[u64],
-        (scratch, offspring): &mut Self::Scratch,
-        mut emit: impl FnMut(&mut [u64]) -> Result<(), Limit>,
+        emit: Emit<u64>,
     ) -> Result<(), Limit> {
-        offspring.open.clear();
+        let Self { kernel, scratch, offspring, .. } = self;
         for parent in variable::states_in(parents) {
-            offspring.mass = parent.payload();
-            offspring.shares = self.chances[step].split(offspring.mass);
-            self.transitions.branch(step, parent.key(), scratch, offspring);
-            if offspring.open.len() >= WORDS_PER_BATCH {
-                emit(&mut offspring.open)?;
-                offspring.open.clear();
-            }
+            offspring.mass = parent.mass();
+            offspring.shares = kernel.chances[stage.start].split(offspring.mass);
+            kernel.transitions.branch(stage.start, parent.key(), scratch, offspring);
+            offspring.hand_on(WORDS_PER_BATCH, emit)?;
         }
-        emit(&mut offspring.open)
+        offspring.hand_on(1, emit)
     }
 
-    fn settled((_, offspring): &mut Self::Scratch) -> [f64; 2] {
-        offspring.settled.totals()
+    fn settled(&self) -> &Settled {
+        &self.offspring.settled
+    }
+
+    fn trace(
+        &mut self,
+        step: usize,
+        parents: &[u64],
+        trace: &mut Trace<T::Note>,
+        emit: Emit<u64>,
+    ) -> Result<(), Limit> {
+        let Self { kernel, scratch, offspring, siblings } = self;
+        for parent in variable::states_in(parents) {
+            let note = kernel.transitions.branch(step, parent.key(), scratch, siblings);
+            let Siblings { fates, ref keys, are_twins } = *siblings;
+            let masses = trace.add(parent.mass(), kernel.chances[step], fates, are_twins, note);
+            for (key, mass) in keys.iter().zip(masses).filter(|&(_, mass)| mass > 0.0) {
+                variable::push_state(&mut offspring.open, mass, |words| words.extend(key));
+            }
+            offspring.hand_on(WORDS_PER_BATCH, emit)?;
+        }
+        offspring.hand_on(1, emit)
     }
 }

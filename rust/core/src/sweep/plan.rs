@@ -3,6 +3,8 @@
 //! A node *enters* the frontier with its first link and *leaves* it with its last. Meanwhile it has
 //! a *slot*, which is its position in every key, and which another node gets afterwards.
 
+use std::ops::Range;
+
 use super::event_bits::{BitAllocator, BitStep};
 use crate::algebra::Chance;
 use crate::problem::{Component, LinkId, Network, NodeId, Problem, QuestionKind};
@@ -34,6 +36,10 @@ pub struct End {
 pub struct Crossing {
     pub ends: [End; 2],
     pub one_way: bool,
+    /// How many terminals enter with later links.
+    pub terminals_ahead: usize,
+    /// Whether a fixed root enters with a later link.
+    pub is_root_ahead: bool,
 }
 
 /// The decision on one component.
@@ -68,6 +74,7 @@ pub struct Plan {
     pub steps: Vec<Step>,
     /// There is one for each step, or none at all if the keys need no event bits.
     pub bit_steps: Vec<BitStep>,
+    pub node_count: usize,
     /// The number of slots, which is the most nodes that are on the frontier at once.
     pub width: usize,
     /// The most event bits that are in use at once.
@@ -81,7 +88,14 @@ impl Plan {
         let links = link_order(network, order);
         let last_links = last_links(network, &links);
         let root = problem.fixed_root();
-        let mut bits = BitAllocator::new(network);
+        let at_root = root.map_or(0, |root| question.terminal_counts[root]);
+        let goal = Goal {
+            is_rooted: root.is_some(),
+            wanted: question.wanted() - at_root,
+            total: question.terminal_total() - at_root,
+        };
+        let (mut terminals_ahead, mut is_root_ahead) = (goal.total, goal.is_rooted);
+        let mut bits = BitAllocator::new(problem, &links);
         let mut slots = Slots::new(network.nodes.len());
         let mut steps = Vec::with_capacity(links.len());
         for (position, &id) in links.iter().enumerate() {
@@ -107,21 +121,21 @@ impl Plan {
                     has_later_way_out: way_out > Some(position),
                 }
             });
+            for end in ends.iter().filter(|end| end.enters) {
+                terminals_ahead -= end.terminal_count;
+                is_root_ahead &= !end.is_root;
+            }
+            let one_way = network.links[id].one_way;
             steps.push(Step {
                 component: Component::Link(id),
-                crossing: Some(Crossing { ends, one_way: network.links[id].one_way }),
+                crossing: Some(Crossing { ends, one_way, terminals_ahead, is_root_ahead }),
                 frontier: slots.in_use(),
             });
-            slots.free.extend(ends.iter().filter(|end| end.leaves).map(|end| end.slot));
+            ends.iter().filter(|end| end.leaves).for_each(|end| slots.release(end.node));
         }
         let (bit_steps, event_bits) = bits.map(BitAllocator::finish).unwrap_or_default();
-        let at_root = root.map_or(0, |root| question.terminal_counts[root]);
-        let goal = Goal {
-            is_rooted: root.is_some(),
-            wanted: question.wanted() - at_root,
-            total: question.terminal_total() - at_root,
-        };
-        Self { kind: problem.kind(), goal, steps, bit_steps, width: slots.count, event_bits }
+        let (kind, node_count, width) = (problem.kind(), network.nodes.len(), slots.count());
+        Self { kind, goal, steps, bit_steps, node_count, width, event_bits }
     }
 
     /// The chance of each step's component in `network`, which must be the one planned for.
@@ -132,6 +146,12 @@ impl Plan {
     /// The size of the frontier at each step.
     pub fn frontiers(&self) -> impl Iterator<Item = usize> {
         self.steps.iter().map(|step| step.frontier)
+    }
+
+    /// How many more nodes the frontier has after `steps` than before.
+    pub fn frontier_change(&self, steps: Range<usize>) -> i32 {
+        let ends = self.steps[steps].iter().flat_map(Step::ends);
+        ends.map(|end| i32::from(end.enters) - i32::from(end.leaves)).sum()
     }
 
     /// The links, in the order in which they are decided.
@@ -146,15 +166,25 @@ impl Plan {
 }
 
 /// Hands out the slots of the frontier.
-struct Slots {
+pub struct Slots {
     of_node: IdVec<NodeId, Option<usize>>,
     free: Vec<usize>,
     count: usize,
 }
 
 impl Slots {
-    fn new(node_count: usize) -> Self {
+    pub fn new(node_count: usize) -> Self {
         Self { of_node: filled(node_count, None), free: Vec::new(), count: 0 }
+    }
+
+    /// The most that have been in use at once.
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// Lets another node have the slot of `node`.
+    pub fn release(&mut self, node: NodeId) {
+        self.free.extend(self.of_node[node].take());
     }
 
     fn in_use(&self) -> usize {
@@ -162,7 +192,7 @@ impl Slots {
     }
 
     /// The slot of `node`, which gets one if it has none yet.
-    fn assign(&mut self, node: NodeId) -> usize {
+    pub fn assign(&mut self, node: NodeId) -> usize {
         *self.of_node[node].get_or_insert_with(|| {
             self.free.pop().unwrap_or_else(|| {
                 self.count += 1;

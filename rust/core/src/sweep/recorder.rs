@@ -1,208 +1,184 @@
 //! A sweep that keeps every level, and notes which states lead to which.
+//!
+//! A child's position in the next level is known only once its shard is merged and thinned. So a
+//! node first names its children by the order in which its group has sent them off. Each shard then
+//! answers each parcel with the positions of the children in it, and each group reads those answers
+//! back in the order of sending. A child that was dropped has the position of the undecided outcome.
 
 use super::Pass;
-use super::kernel::Fate;
-use super::policy::{ShardInfo, Work};
-use super::tables::Table;
-use super::tables::variable::{self, StateNumber, VariableKeyTable};
-use super::transitions::{Children, Sides, Transitions};
-use crate::algebra::Probability;
+use super::kernel::{Expander, Kernel, Trace};
+use super::levels::{Inbox, Levels, Merger, Outbox, Parcel, Shard, lengthen, threads_for};
+use super::policy::{Policy, Work};
 use crate::budget::{Budget, Limit};
-use crate::diagram::{Diagram, Level, Outcome, Position};
-use crate::util::Sum;
+use crate::diagram::{Diagram, FIRST_NODE, Level, Outcome, Position};
+use crate::tables::Table;
+
+/// A shard's answer for a child that it has dropped.
+const DROPPED: u32 = u32::MAX;
 
 /// What recording a sweep gives.
 pub struct Recording<Note = ()> {
     pub diagram: Diagram<Note>,
-    /// Whether no state was dropped. One whose mass has underflowed counts, although it adds
-    /// nothing to the mass in `work`, since it may weigh more at other probabilities.
+    /// Whether no state was dropped.
     pub is_complete: bool,
     pub work: Work,
 }
 
 /// The memory of the diagram stays claimed.
-pub fn record<T: Transitions>(
-    transitions: &T,
+pub fn record<T: Table, Note: Copy + Send>(
+    kernel: &dyn Kernel<Table = T, Note = Note>,
     pass: Pass,
     budget: &mut Budget,
-) -> Result<Recording<T::Note>, Limit> {
-    let recording = budget.scope(|budget| Recorder::new(transitions).run(pass, budget))?;
-    budget.claim(recording.diagram.bytes())?;
-    Ok(recording)
+) -> Result<Recording<Note>, Limit> {
+    let (levels, work) = budget.scope(|budget| {
+        let mut recorder =
+            Recorder { kernel, levels: Levels::new(kernel.first_level()), groups: Vec::new() };
+        let levels =
+            (0..pass.chances.len()).map(|step| recorder.advance(step, pass.policy, budget));
+        Ok((levels.collect::<Result<_, _>>()?, recorder.levels.work))
+    })?;
+    let diagram = Diagram::new(levels, Position::of_node(0));
+    budget.claim(diagram.bytes())?;
+    // No mass is zero in a recording, so a dropped state always shows in the sum.
+    let is_complete = work.dropped == 0.0;
+    Ok(Recording { work: Work { bytes: diagram.bytes(), ..work }, diagram, is_complete })
 }
 
-struct Recorder<'a, T: Transitions> {
-    transitions: &'a T,
-    scratch: T::Scratch,
-    /// The states of the level in hand, and their masses.
-    states: Vec<u64>,
-    masses: Vec<f64>,
-    /// Whether the policy has reviewed that level, so that a mass of zero means a dropped state.
-    is_thinned: bool,
-    next_level: NextLevel,
-    is_complete: bool,
-    largest_level: usize,
+struct Recorder<'a, T: Table, Note> {
+    kernel: &'a dyn Kernel<Table = T, Note = Note>,
+    levels: Levels<T>,
+    groups: Vec<Group<'a, T, Note>>,
 }
 
-impl<'a, T: Transitions> Recorder<'a, T> {
-    fn new(transitions: &'a T) -> Self {
-        let mut states = Vec::new();
-        variable::push_state(&mut states, StateNumber(0), |key| {
-            key.extend(transitions.first_key())
-        });
-        Self {
-            transitions,
-            scratch: transitions.scratch(),
-            states,
-            masses: vec![1.0],
-            is_thinned: false,
-            next_level: NextLevel::default(),
-            is_complete: true,
-            largest_level: 0,
-        }
-    }
+/// What one group keeps of the parents that it has expanded.
+struct Group<'a, T: Table, Note> {
+    expander: Box<dyn Expander<T::Unit, Note> + 'a>,
+    trace: Trace<Note>,
+    /// The shard that each child was sent to.
+    shards_sent_to: Vec<u8>,
+    /// The true position for each one that the trace names.
+    positions: Vec<Position>,
+}
 
-    fn run(
-        mut self,
-        Pass { chances, policy }: Pass,
-        budget: &mut Budget,
-    ) -> Result<Recording<T::Note>, Limit> {
-        let mut levels = Vec::with_capacity(chances.len());
-        let (mut dropped, mut hit_capacity) = (Sum::default(), false);
-        for (step, &chance) in chances.iter().enumerate() {
-            levels.push(self.advance(step, chance, budget)?);
-            let shard = ShardInfo {
-                steps_done: step + 1,
-                shard_count: 1,
-                number: 0,
-                states: self.masses.len(),
-                dropped: dropped.total(),
-            };
-            self.is_thinned = policy.is_due(shard);
-            if self.is_thinned {
-                let loss = policy.review(shard, &mut self.masses, budget)?;
-                dropped.add(loss.mass);
-                hit_capacity |= loss.hit_capacity;
-            }
-            budget.report(policy.progress(step + 1));
-        }
-        let diagram = Diagram::new(levels, Position::of_node(0));
-        let work = Work {
-            dropped: dropped.total(),
-            hit_capacity,
-            states: diagram.node_count() as u64,
-            largest_level: self.largest_level,
-            bytes: diagram.bytes(),
-        };
-        Ok(Recording { diagram, is_complete: self.is_complete, work })
-    }
-
+impl<T: Table, Note: Copy + Send> Recorder<'_, T, Note> {
     /// Takes the level in hand through `step`, and returns its nodes.
     fn advance(
         &mut self,
         step: usize,
-        chance: Probability,
+        policy: &dyn Policy,
         budget: &mut Budget,
-    ) -> Result<Level<T::Note>, Limit> {
+    ) -> Result<Level<Note>, Limit> {
+        let Self { kernel, levels, groups } = self;
+        let next = levels.plan_next(step + 1, 0);
+        // Each parent has at most two children, and all of them must have a position.
+        u32::try_from(FIRST_NODE + 2 * next.states).or(Err(Limit::TableFull))?;
+        lengthen(groups, levels.group_count(), || Group::new(kernel.expander()));
+        let groups = &mut groups[..levels.group_count()];
+        levels.scatter(next, groups, budget, |group, parents, outbox, budget| {
+            group.expand(step, parents, outbox, budget)
+        })?;
+        levels
+            .gather(next, budget, &|merger, inbox, budget| merge(merger, inbox, policy, budget))?;
+
         let mut level = Level { children: Vec::new(), notes: Vec::new() };
-        budget.reserve(&mut level.children, self.masses.len())?;
-        budget.reserve(&mut level.notes, self.masses.len())?;
-        self.next_level.table.prepare(self.masses.len(), budget)?;
-        self.next_level.masses.clear();
-        let mut kept = 0;
-        for (parent, &mass) in variable::states_in(&self.states).zip(&self.masses) {
-            if self.is_thinned && mass == 0.0 {
-                level.children.push([Outcome::Undecided.into(); 2]);
-                level.notes.push(T::Note::default());
-                self.is_complete = false;
-                continue;
-            }
-            let next_level = &mut self.next_level;
-            level.notes.push(self.transitions.branch(
-                step,
-                parent.key(),
-                &mut self.scratch,
-                next_level,
-            ));
-            level.children.push(next_level.place_children(chance, mass, budget)?);
-            kept += 1;
-            budget.poll(2)?;
-        }
-        self.largest_level = self.largest_level.max(kept);
-        self.next_level.table.drain_into(&mut self.states, budget)?;
-        std::mem::swap(&mut self.masses, &mut self.next_level.masses);
+        budget.enlarge(&mut level.children, next.states)?;
+        budget.reserve(&mut level.notes, next.states)?;
+        groups.iter_mut().for_each(|group| level.notes.append(&mut group.trace.notes));
+        let (shards, outboxes) = levels.deliveries(next);
+        let first_nodes = shards
+            .iter()
+            .scan(0, |count, shard| Some(std::mem::replace(count, *count + shard.states)));
+        let first_nodes = &first_nodes.collect::<Vec<_>>();
+        let workers = &mut vec![(); threads_for(groups.len(), budget)];
+        let mut unfilled = &mut level.children[..];
+        let tasks = groups.iter_mut().zip(outboxes).map(|(group, parcels)| {
+            let nodes = unfilled.split_off_mut(..group.trace.children.len());
+            (group, parcels, nodes.expect("each parent has one node"))
+        });
+        budget.share_out(workers, tasks, |(), (group, parcels, nodes), budget| {
+            group.read_answers(parcels, first_nodes, nodes, budget)
+        })?;
+        levels.move_on(next, policy, budget)?;
         Ok(level)
     }
 }
 
-/// The level that is being built.
-#[derive(Default)]
-struct NextLevel {
-    /// Holds the number of each state, which is also its position in `masses`.
-    table: VariableKeyTable,
-    masses: Vec<f64>,
-    /// The children of the parent in hand, with the component down and up.
-    children: [Child; 2],
-    /// Whether the first of those stands for both.
-    has_one_child: bool,
-}
-
-#[derive(Default)]
-struct Child {
-    /// `None` if it is open.
-    outcome: Option<Outcome>,
-    /// An open child, as the table stores it.
-    stored: Vec<u64>,
-}
-
-impl Children for NextLevel {
-    #[inline(always)]
-    fn add(&mut self, sides: Sides, fate: Fate, write_key: impl FnOnce(&mut Vec<u64>)) {
-        self.has_one_child = sides == Sides::Both;
-        let child = &mut self.children[usize::from(sides == Sides::Up)];
-        child.outcome = match fate {
-            Fate::Works => Some(Outcome::Works),
-            Fate::Fails => Some(Outcome::Fails),
-            Fate::Open => {
-                child.stored.clear();
-                variable::push_state(&mut child.stored, StateNumber(0), write_key);
-                None
-            }
-        };
+impl<'a, T: Table, Note> Group<'a, T, Note> {
+    fn new(expander: Box<dyn Expander<T::Unit, Note> + 'a>) -> Self {
+        Self { expander, trace: Trace::new(), shards_sent_to: Vec::new(), positions: Vec::new() }
     }
-}
 
-impl NextLevel {
-    /// Enters the children of a parent of this `mass`, and returns their positions.
-    #[inline(always)]
-    fn place_children(
+    fn expand(
         &mut self,
-        chance: Probability,
-        mass: f64,
+        step: usize,
+        parents: &Shard<T>,
+        outbox: &mut Outbox<T>,
         budget: &mut Budget,
-    ) -> Result<[Position; 2], Limit> {
-        let (shares, is_possible) = (chance.split(mass), [chance.q > 0.0, chance.p > 0.0]);
-        // The side that a certain component never takes may lead anywhere, so it gets no state.
-        let mut positions = [Outcome::Fails.into(); 2];
-        let mut number = None;
-        for side in 0..2 {
-            let child = &self.children[if self.has_one_child { 0 } else { side }];
-            if let Some(outcome) = child.outcome {
-                positions[side] = outcome.into();
-            } else if is_possible[side] {
-                let StateNumber(state) = match number.filter(|_| self.has_one_child) {
-                    Some(known) => known,
-                    None => self.table.number_of(&child.stored, budget)?,
-                };
-                number = Some(StateNumber(state));
-                if state == self.masses.len() {
-                    budget.reserve(&mut self.masses, 1)?;
-                    self.masses.push(0.0);
-                }
-                self.masses[state] += shares[side];
-                positions[side] = Position::of_node(state);
-            }
-        }
-        Ok(positions)
+    ) -> Result<(), Limit> {
+        let Self { expander, trace, shards_sent_to, .. } = self;
+        budget.reserve(&mut trace.children, parents.states)?;
+        budget.reserve(&mut trace.notes, parents.states)?;
+        budget.reserve(shards_sent_to, 2 * parents.states)?;
+        expander.trace(step, &parents.list, trace, &mut |children| {
+            outbox.post(children, |shard| shards_sent_to.push(shard), budget)
+        })
     }
+
+    /// Fills in the group's `nodes`, given the number of each shard's first node, and clears the
+    /// group for the next level.
+    fn read_answers(
+        &mut self,
+        parcels: &[Parcel<T>],
+        first_nodes: &[usize],
+        nodes: &mut [[Position; 2]],
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        let mut answers: Vec<_> =
+            parcels.iter().map(|parcel| parcel.numbers.iter()).zip(first_nodes).collect();
+        self.positions.clear();
+        budget.reserve(&mut self.positions, FIRST_NODE + self.shards_sent_to.len())?;
+        self.positions.extend(Outcome::ALL.map(Position::from));
+        self.positions.extend(self.shards_sent_to.drain(..).map(|shard| {
+            let (answers, first_node) = &mut answers[usize::from(shard)];
+            let number = *answers.next().expect("a shard answers for each child");
+            let node = Position::of_node(*first_node + number as usize);
+            std::hint::select_unpredictable(number == DROPPED, Outcome::Undecided.into(), node)
+        }));
+        for (node, children) in nodes.iter_mut().zip(&self.trace.children) {
+            *node = children.map(|child| self.positions[child.index()]);
+        }
+        self.trace.clear();
+        budget.poll(nodes.len())
+    }
+}
+
+/// Makes a shard of its parcels, and answers each with the numbers of its children in the shard.
+fn merge<T: Table>(
+    merger: &mut Merger<T>,
+    Inbox { shard, info, mut parcels }: Inbox<T>,
+    policy: &dyn Policy,
+    budget: &mut Budget,
+) -> Result<(), Limit> {
+    for Parcel { children, numbers } in parcels.iter_mut().map(|parcel| &mut **parcel) {
+        numbers.clear();
+        merger.table.number(children, numbers, budget)?;
+        budget.poll(children.len())?;
+    }
+    merger.finish(shard, policy, info, budget)?;
+    let states = shard.states_before_thinning;
+    if shard.states == states {
+        return Ok(());
+    }
+    budget.scope(|budget| {
+        let (mut new_numbers, mut kept) = (Vec::new(), 0);
+        budget.reserve(&mut new_numbers, states)?;
+        new_numbers.extend(merger.masses.iter().map(|&mass| {
+            kept += u32::from(mass > 0.0);
+            std::hint::select_unpredictable(mass > 0.0, kept.wrapping_sub(1), DROPPED)
+        }));
+        for number in parcels.into_iter().flat_map(|parcel| &mut parcel.numbers) {
+            *number = new_numbers[*number as usize];
+        }
+        Ok(())
+    })
 }

@@ -1,13 +1,16 @@
 use proptest::prelude::*;
 
 use super::kernel::Fate;
+use super::one_by_one::OneByOne;
 use super::transitions::{Children, Sides, Transitions};
 use super::*;
 use crate::algebra::{Bounds, Numbers};
 use crate::budget::{Budget, Limit};
 use crate::diagram::{Expectation, FoldScratch, bounds_of};
 use crate::engines::{Engine, Sweeper, Task};
-use crate::problem::{Condition, ConditionId, ConditionKind, LinkId, NodeId, Origin, Problem};
+use crate::problem::{
+    Condition, ConditionId, ConditionKind, Criterion, LinkId, NodeId, Origin, Problem,
+};
 use crate::reduce::reduce;
 use crate::testing::{
     assert_brackets, assert_close, complete, connecting, enumerate, grid, plan_by_number, problems,
@@ -43,6 +46,28 @@ impl Case {
     fn run(&self, thinning: Thinning, budget: &mut Budget) -> Result<Totals, Limit> {
         let policy = &thinning.policy(self.sweeper.plan.frontiers());
         Ok(self.sweeper.sweep(Pass { chances: &self.chances, policy }, budget)?.0)
+    }
+
+    /// Records the sweep, and folds the diagram.
+    fn recorded(&self, thinning: Thinning, budget: &mut Budget) -> (Bounds, Work) {
+        let policy = &thinning.policy(self.sweeper.plan.frontiers());
+        let Recording { diagram, is_complete, work } =
+            self.sweeper.record(Pass { chances: &self.chances, policy }, budget).unwrap();
+        let (fold, chance) =
+            (&Expectation::<1, 3>::of_each_outcome(), |step: usize| self.chances[step].into());
+        let bounds =
+            bounds_of(diagram.fold(fold, chance, &mut FoldScratch::default(), budget).unwrap());
+        assert!(bounds.is_exact() || !is_complete);
+        assert!((bounds.undecided - work.dropped).abs() <= 1e-12 * work.dropped + 1e-300);
+        (bounds, work)
+    }
+
+    /// Both the sweep and the recording must give `want`.
+    fn assert_value(&self, want: Probability) {
+        assert_close(value(self.exact()), want);
+        let (Bounds { works, fails, .. }, _) =
+            self.recorded(Thinning::NONE, &mut Budget::default());
+        assert_close(Probability { p: works, q: fails }, want);
     }
 
     fn exact(&self) -> Totals {
@@ -89,25 +114,33 @@ proptest! {
     fn any_order_and_any_kernel_give_the_value(problem in problems(), seed in 1..101_usize) {
         for block in blocks(problem) {
             let (mut case, want) = (Case::new(&block, shuffled(&block, seed)), enumerate(&block));
-            for width in [case.sweeper.plan.width, [20, 30, 50, 100, 200, 1000][seed % 6]] {
+            for width in [case.sweeper.plan.width, [14, 20, 30, 39, 50, 100, 200, 1000][seed % 8]] {
                 case.widen(width);
-                assert_close(value(case.exact()), want);
+                case.assert_value(want);
                 assert_close(value(case.on_general_kernel()), want);
             }
         }
     }
 
     #[test]
-    fn both_kernels_agree_on_one_way_links_in_a_mesh(problem in meshes(), seed in 1..101_usize) {
-        // Reducing would take away the dead ends and closed cycles that test the kernel most.
+    fn all_kernels_agree_on_one_way_links_in_a_mesh(
+        mut problem in meshes(),
+        seed in 1..101_usize,
+        failing_node in 1..18_usize,
+    ) {
+        if let Some(node) = problem.network.nodes.get_mut(NodeId(failing_node)) {
+            node.chance = Probability::failing(0.25);
+        }
+        // Reducing would take away the dead ends and closed cycles that test the kernels most.
         let mut case = Case::new(&problem, shuffled(&problem, seed));
         let want = value(case.on_general_kernel());
+        prop_assume!(problem.network.has_one_way_links());
         // Taking any number of one-way links as few also brings out the keys that overflow.
-        if problem.network.has_one_way_links() {
-            case.sweeper.choice.engine = Engine::Sweep(KernelKind::FewArcs);
+        for kernel in [KernelKind::Matrix, KernelKind::FewArcs] {
+            case.sweeper.choice.engine = Engine::Sweep(kernel);
+            case.widen([case.sweeper.plan.width, 14, 20, 39, 53, 71][seed % 6]);
+            case.assert_value(want);
         }
-        case.widen([case.sweeper.plan.width, 14, 20, 39, 71][seed % 5]);
-        assert_close(value(case.exact()), want);
     }
 
     #[test]
@@ -123,6 +156,7 @@ proptest! {
             let Totals { works, fails, work, .. } = totals;
             prop_assert!((works + fails + work.dropped - 1.0).abs() < 1e-14);
             assert_brackets(Bounds::from_sums(works, fails, work.dropped), enumerate(&block));
+            assert_brackets(case.recorded(thinning, &mut Budget::default()).0, enumerate(&block));
         }
     }
 }
@@ -131,7 +165,7 @@ proptest! {
 fn every_slot_of_every_key_is_sound() {
     // A comb whose teeth all meet at a last node, so that they stay on the frontier together. Most
     // links are certain, which keeps the states few however wide the frontier is.
-    for width in [15, 16, 24, 25, 40, 41, 54, 55, 64, 65, 72, 73, 128, 129, 385] {
+    for width in [15, 16, 24, 25, 30, 31, 40, 41, 54, 55, 64, 65, 72, 73, 128, 129, 385] {
         let last = width - 1;
         let spine = (1..last).map(|node| [node - 1, node]);
         let ends: Vec<_> = spine.chain((0..last).map(|node| [node, last])).collect();
@@ -207,6 +241,118 @@ fn shards_and_threads_change_no_bit() {
 }
 
 #[test]
+fn a_recording_in_shards_is_sound_and_the_same_on_any_threads() {
+    let mut case = Case::by_number(&connecting(&grid(5, 10), [0, 49]));
+    let want = value(case.exact());
+    for kernel in [KernelKind::Partition, KernelKind::Reachability] {
+        case.sweeper.choice.engine = Engine::Sweep(kernel);
+        for drop_budget in [0.0, 1e-12] {
+            let thinning = Thinning { drop_budget, ..Thinning::NONE };
+            let [one, three] = [1, 3].map(|threads| {
+                case.recorded(thinning, &mut Budget::default().with_threads(threads))
+            });
+            assert_eq!(one, three);
+            assert!(one.1.largest_level > 10_000 && one.0.is_exact() == (drop_budget == 0.0));
+            assert_brackets(one.0, want);
+        }
+    }
+}
+
+/// A grid whose links lead right and down, from one corner to the other.
+fn acyclic_grid(rows: usize, columns: usize) -> Problem {
+    let mut problem = supplied(connecting(&grid(rows, columns), [rows * columns - 1]), [0]);
+    problem.network.links.iter_mut().for_each(|link| link.one_way = true);
+    problem
+}
+
+#[test]
+fn an_acyclic_grid_has_a_state_for_each_set_of_reached_nodes() {
+    let case = Case::by_number(&acyclic_grid(30, 8));
+    assert_eq!(case.sweeper.choice.engine, Engine::Sweep(KernelKind::Matrix));
+    assert!((255..512).contains(&case.exact().work.largest_level));
+    case.assert_value(value(case.on_general_kernel()));
+}
+
+#[test]
+fn every_length_of_matrix_is_sound() {
+    // As on the comb below, most links are certain. Every third tooth leads away from the last node.
+    for width in [5, 8, 10, 12, 14, 17, 19] {
+        let last = width - 1;
+        let teeth = (0..last).map(|node| if node % 3 == 0 { [last, node] } else { [node, last] });
+        let ring = (0..last).map(|node| [width + node, (node + 1) % last]);
+        let spine = (1..last).map(|node| [node - 1, node]);
+        let ends: Vec<_> = spine
+            .chain(teeth)
+            .chain(ring)
+            .chain((0..last).map(|node| [node, width + node]))
+            .collect();
+        for terminals in [vec![last], vec![2, last, width + 1]] {
+            let mut problem = supplied(connecting(&ends, terminals), [1]);
+            for (id, link) in problem.network.links.iter_mut().enumerate() {
+                link.one_way = id % 4 > 0;
+                link.chance = if id % (width / 3) > 0 { Probability::ALWAYS } else { link.chance };
+            }
+            problem.network.nodes[NodeId(3)].chance = Probability::failing(0.25);
+            let case = Case::by_number(&problem);
+            assert!(width > 14 || case.sweeper.choice.engine == Engine::Sweep(KernelKind::Matrix));
+            case.assert_value(value(case.on_general_kernel()));
+        }
+    }
+}
+
+#[test]
+fn a_state_with_too_many_debts_starts_over_on_the_general_kernel() {
+    // Each pair of six nodes leads to a terminal of its own, and the root comes last.
+    let pairs = complete(6).into_iter().zip(6..).flat_map(|([u, v], end)| [[u, end], [v, end]]);
+    let ends: Vec<_> = pairs.chain((0..6).map(|node| [21, node])).collect();
+    let mut problem = supplied(connecting(&ends, 6..21), [21]);
+    for link in &mut problem.network.links {
+        link.one_way = true;
+        link.chance =
+            if link.ends[0].0 < 21 { Probability::ALWAYS } else { Probability::working(0.5) };
+    }
+    let case = Case::by_number(&problem);
+    let (plan, chances) = (&case.sweeper.plan, &case.chances);
+    let pass = Pass { chances, policy: &Thinning::NONE.policy(plan.frontiers()) };
+    assert_eq!(
+        KernelKind::Matrix.sweep(plan, pass, &mut Budget::default()),
+        Err(Limit::KeyOverflow)
+    );
+    // At most one of the six may be unreached.
+    case.assert_value(Probability::working(7.0 / 64.0));
+    let sampler =
+        Sweeper::new(&problem, &Vec::from_iter(problem.network.nodes.keys()), Task::Sample);
+    assert_eq!(sampler.choice.engine, Engine::Sweep(KernelKind::Reachability));
+}
+
+#[test]
+fn every_count_of_terminals_is_sound_on_every_length_of_tally() {
+    for is_rooted in [false, true] {
+        let mut problem = connecting(&grid(12, 3), 0..36);
+        problem.question.terminal_counts[NodeId(7)] = 9;
+        problem.network.nodes[NodeId(10)].chance = Probability::failing(0.25);
+        problem.question.sources.extend(is_rooted.then_some(NodeId(16)));
+        for wanted in 10..44 {
+            problem.question.criterion =
+                Criterion::AtLeast(wanted - if wanted < 16 { 7 } else { 0 });
+            let case = Case::by_number(&problem);
+            assert_eq!(case.sweeper.choice.engine, Engine::Sweep(KernelKind::Tally));
+            case.assert_value(value(case.on_general_kernel()));
+        }
+    }
+}
+
+#[test]
+fn a_down_node_with_one_link_left_brings_no_state() {
+    let mut problem = connecting(&grid(30, 6), [0, 179]);
+    let plain = Case::by_number(&problem).exact().work.largest_level;
+    (1..179)
+        .for_each(|node| problem.network.nodes[NodeId(node)].chance = Probability::failing(0.1));
+    // Only the two newest nodes have two links left, and each bit at most doubles the states.
+    assert!(Case::by_number(&problem).exact().work.largest_level <= 4 * plain);
+}
+
+#[test]
 fn a_gate_with_many_shared_inputs_is_counted_as_they_come() {
     // A ladder whose rungs each need an event, and whose last link needs 30 of those 40 events.
     let mut problem = connecting(&grid(40, 2), [0, 79]);
@@ -262,8 +408,9 @@ fn any_transitions_can_be_swept_recorded_and_folded_with_failing_nodes() {
     // By inclusion and exclusion, 1024 − 5 × 64 + 10 × 8 − 10 × 2 + 5 − 1 = 768 graphs on five
     // nodes have no isolated node. The node that may fail must be up too.
     let want = Probability::working(0.75 * 768.0 / 1024.0);
-    assert_eq!(value(one_by_one::sweep(&NoNodeIsolated(&plan), pass, budget).unwrap()), want);
-    let diagram = recorder::record(&NoNodeIsolated(&plan), pass, budget).unwrap().diagram;
+    let kernel = &OneByOne { transitions: NoNodeIsolated(&plan), chances };
+    assert_eq!(value(driver::sweep(kernel, &plan, pass, budget).unwrap()), want);
+    let diagram = recorder::record(kernel, pass, budget).unwrap().diagram;
     let (fold, chance) =
         (&Expectation::<1, 2>::of_each_outcome(), |step: usize| chances[step].into());
     let folded = diagram.fold(fold, chance, &mut FoldScratch::default(), budget);

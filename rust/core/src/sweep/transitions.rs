@@ -14,7 +14,7 @@ pub trait Transitions: Sync {
     /// Working space for one thread.
     type Scratch: Send;
     /// What a recording keeps of each state beside its children, for a fold to read.
-    type Note: Copy + Default;
+    type Note: Copy + Default + Send;
 
     fn scratch(&self) -> Self::Scratch;
 

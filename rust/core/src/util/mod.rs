@@ -6,6 +6,7 @@ mod dominators;
 mod id;
 mod simd;
 mod sum;
+mod words;
 
 pub use adjacency::{Adjacency, Neighbour};
 pub use bits::{Aligned, Bits};
@@ -15,3 +16,4 @@ pub use id::{Id, IdVec, filled, ids};
 pub(crate) use simd::with_simd;
 pub use simd::{SimdLevel, UnknownSimdLevel};
 pub use sum::Sum;
+pub use words::{LANES, Vector, Words};

@@ -1,6 +1,7 @@
 //! Probabilities as remainders modulo a prime. The reliability is a polynomial in them, so it can
 //! be evaluated in any field, and in this one nothing is rounded.
 
+use fearless_simd::Simd;
 use num_modular::ModularCoreOps;
 
 use crate::algebra::Algebra;
@@ -42,7 +43,7 @@ impl Fold for Modular {
     }
 
     #[inline(always)]
-    fn node(&self, p: &Multiplier, &down: &u64, &up: &u64) -> u64 {
+    fn node<S: Simd>(&self, _: S, p: &Multiplier, &down: &u64, &up: &u64) -> u64 {
         p.times_plus(up + self.prime - down, down)
     }
 }

@@ -5,6 +5,8 @@
 //! in both children, so its cell is the usual mixture of theirs. One that leaves takes the cell
 //! of a node in its group that stays. Where a node enters, mass times cell is its answer.
 
+use fearless_simd::Simd;
+
 use crate::algebra::{Bounds, LaneProbability, Lanes, Probability};
 use crate::budget::{Budget, Limit};
 use crate::diagram::{
@@ -69,8 +71,14 @@ impl<'a, const K: usize> Fold<ExitLabels> for EachSlot<'a, K> {
     }
 
     #[inline(always)]
-    fn node(&self, step: &Self::Variable, down: &Self::Value, up: &Self::Value) -> Self::Value {
-        self.outcomes.node(&step.0, down, up)
+    fn node<S: Simd>(
+        &self,
+        simd: S,
+        step: &Self::Variable,
+        down: &Self::Value,
+        up: &Self::Value,
+    ) -> Self::Value {
+        self.outcomes.node(simd, &step.0, down, up)
     }
 
     #[inline(always)]
@@ -79,8 +87,9 @@ impl<'a, const K: usize> Fold<ExitLabels> for EachSlot<'a, K> {
     }
 
     #[inline(always)]
-    fn amend(
+    fn amend<S: Simd>(
         &self,
+        simd: S,
         step: &Self::Variable,
         exit_labels: &ExitLabels,
         children: [&[Self::Value]; 2],
@@ -88,12 +97,11 @@ impl<'a, const K: usize> Fold<ExitLabels> for EachSlot<'a, K> {
     ) {
         for (index, end) in step.1.iter().enumerate().filter(|(_, end)| end.leaves) {
             let cell = |side: usize| match exit_labels[side][index] {
-                ExitLabel::SameAs(slot) => children[side][usize::from(slot)],
-                ExitLabel::Supplied => self.outcome(Outcome::Works),
-                ExitLabel::CutOff => self.outcome(Outcome::Fails),
-                ExitLabel::Unknown => self.outcome(Outcome::Undecided),
+                ExitLabel::SUPPLIED => self.outcome(Outcome::Works),
+                ExitLabel::CUT_OFF => self.outcome(Outcome::Fails),
+                ExitLabel(slot) => children[side][usize::from(slot)],
             };
-            row[end.slot] = self.node(step, &cell(0), &cell(1));
+            row[end.slot] = self.node(simd, step, &cell(0), &cell(1));
         }
     }
 }

@@ -81,7 +81,7 @@ fn the_engine_that_ran_is_reported_with_its_reason() {
     assert_eq!(ran(&mesh).0, Engine::Sweep(KernelKind::Partition));
     let mut counted = mesh.clone();
     counted.question.criterion = Criterion::AtLeast(20);
-    assert_eq!(ran(&counted), (general, "terminals have to be counted"));
+    assert_eq!(ran(&counted), (Engine::Sweep(KernelKind::Tally), "terminals have to be counted"));
 
     let mut gated = mesh.clone();
     let event = ConditionKind::Event(Probability::failing(0.1));
@@ -95,7 +95,7 @@ fn the_engine_that_ran_is_reported_with_its_reason() {
     mesh.network.links[LinkId(9)].one_way = true;
     assert_eq!(ran(&mesh).0, Engine::Sweep(KernelKind::FewArcs));
     mesh.network.links.raw[4..16].iter_mut().for_each(|link| link.one_way = true);
-    assert_eq!(ran(&mesh), (general, "a block has many one-way links"));
+    assert_eq!(ran(&mesh), (Engine::Sweep(KernelKind::Matrix), "a block has one-way links"));
 }
 
 fn assert_every_method_agrees(problem: &Problem, memo: &Memo) {

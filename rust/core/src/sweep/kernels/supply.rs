@@ -1,15 +1,20 @@
 //! One recording that answers "is this node connected with the root?" for every node, over two-way
 //! links.
 //!
-//! A key has a byte for each slot, the *label* of the node's group. The root's group is `SUPPLIED`.
-//! Any other goes by the slot of its member that leaves last, so a grouping has just one key. No
-//! terminal is marked, and a state stays open until the root's group has left the frontier.
+//! A key says how the frontier is grouped, and which group is the root's. No terminal is marked,
+//! and a state stays open until the root's group has left the frontier. A node's fate is not known
+//! when it leaves, so each state notes whose fate it will share.
 //!
-//! A node's fate is not known when it leaves, so each state notes whose fate it will share.
+//! [`super::partition::supply`] serves wherever a packed key has room. The keys here serve wider
+//! frontiers, and gates. They have a byte for each slot, the *label* of the node's group. The root's
+//! group is `SUPPLIED`. Any other goes by the slot of its member that leaves last, so a grouping has
+//! just one key.
 
+use super::partition;
 use crate::budget::{Budget, Limit};
 use crate::problem::NodeId;
 use crate::sweep::kernel::Fate;
+use crate::sweep::one_by_one::OneByOne;
 use crate::sweep::plan::{End, Step};
 use crate::sweep::transitions::{Children, Sides, Transitions};
 use crate::sweep::{Pass, Plan, Recording, recorder};
@@ -18,20 +23,19 @@ const SUPPLIED: u8 = u8::MAX;
 /// The label of a slot that no node has. All lower labels can be slots.
 const FREE: u8 = u8::MAX - 1;
 
-/// What becomes of a node that leaves the frontier.
-#[derive(Clone, Copy, Default)]
-pub enum ExitLabel {
-    /// The state was dropped, or the node does not leave.
-    #[default]
-    Unknown,
-    Supplied,
+/// What becomes of a node that leaves the frontier: one of the two constants, or else the slot of a
+/// node that stays and is connected with it.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct ExitLabel(pub u8);
+
+impl ExitLabel {
+    pub const SUPPLIED: Self = Self(SUPPLIED);
     /// Its whole group has left without meeting the root.
-    CutOff,
-    /// It is connected with the node that stays in this slot.
-    SameAs(u8),
+    pub const CUT_OFF: Self = Self(FREE);
 }
 
-/// The exit labels of a link's two ends, with the link down and with it up.
+/// The exit labels of a link's two ends, with the link down and with it up. That of an end which
+/// stays means nothing.
 pub type ExitLabels = [[ExitLabel; 2]; 2];
 
 pub fn record_supply(
@@ -40,10 +44,17 @@ pub fn record_supply(
     pass: Pass,
     budget: &mut Budget,
 ) -> Result<Recording<ExitLabels>, Limit> {
+    if let Some(recording) = partition::supply::record(plan, root, pass, budget) {
+        return recording;
+    }
     if plan.width > usize::from(FREE) {
         return Err(Limit::Width(usize::from(FREE)));
     }
-    recorder::record(&Supply { plan, root }, pass, budget)
+    recorder::record(
+        &OneByOne { transitions: Supply { plan, root }, chances: pass.chances },
+        pass,
+        budget,
+    )
 }
 
 struct Supply<'a> {
@@ -101,8 +112,7 @@ impl Transitions for Supply<'_> {
             }
             let exit_labels = scratch.let_leave(ends);
             let has_root_left =
-                exit_labels.iter().any(|label| matches!(label, ExitLabel::Supplied))
-                    && !scratch.labels.contains(&SUPPLIED);
+                exit_labels.contains(&ExitLabel::SUPPLIED) && !scratch.labels.contains(&SUPPLIED);
             // Once the root's group has left, every node that is not yet supplied is cut off. That
             // is what failing means in this recording.
             let fate = if has_root_left { Fate::Fails } else { Fate::Open };
@@ -146,12 +156,12 @@ impl Scratch {
             |slot: u8| ends.iter().any(|end| end.leaves && end.slot == usize::from(slot));
         ends.each_ref().map(|end| {
             if !end.leaves {
-                return ExitLabel::Unknown;
+                return ExitLabel::default();
             }
             match std::mem::replace(&mut self.labels[end.slot], FREE) {
-                SUPPLIED => ExitLabel::Supplied,
-                slot if is_leaving(slot) => ExitLabel::CutOff,
-                slot => ExitLabel::SameAs(slot),
+                SUPPLIED => ExitLabel::SUPPLIED,
+                slot if is_leaving(slot) => ExitLabel::CUT_OFF,
+                slot => ExitLabel(slot),
             }
         })
     }

@@ -25,6 +25,8 @@ use super::arcs::{ArcMask, Arcs, each_arc};
 use super::rules::{Candidate, RETIRED, RETIRED_MARKED};
 use crate::sweep::Plan;
 use crate::sweep::kernels::partition::layout::Layout;
+use crate::sweep::packed::EventRoom;
+use crate::util::Words;
 
 /// What is true of all states at a step.
 #[derive(Clone, Copy)]
@@ -37,8 +39,8 @@ pub struct StepContext<'a, const N: usize> {
 
 /// A key, unpacked for one step.
 #[derive(Clone, Copy)]
-pub struct PartitionWithArcs<const N: usize, const BITS: u32, const EVENTS: bool> {
-    /// The partition and the event bits, in their [`Layout`].
+pub struct PartitionWithArcs<const N: usize, const BITS: u32> {
+    /// The partition, in its [`Layout`].
     pub key: [u64; N],
     arcs: Arcs,
     /// Whether a marked, retired group has lost its last way in.
@@ -47,14 +49,18 @@ pub struct PartitionWithArcs<const N: usize, const BITS: u32, const EVENTS: bool
     pub has_overflowed: bool,
 }
 
-impl<const N: usize, const BITS: u32, const EVENTS: bool> PartitionWithArcs<N, BITS, EVENTS> {
+impl<const N: usize, const BITS: u32> PartitionWithArcs<N, BITS> {
     /// No node gets the last slot. Instead it is made a member of the root's group, so every merge,
     /// also in the vector loop, keeps its field pointing at that group. Until the root enters, it
     /// is a group of its own that no arc touches.
-    pub const ROOT_POINTER_SLOT: usize = Layout::<N, BITS, EVENTS>::SLOTS - 1;
+    pub const ROOT_POINTER_SLOT: usize = Layout::<N, BITS>::SLOTS - 1;
 
-    pub fn has_room_for(plan: &Plan) -> bool {
-        Layout::<N, BITS, EVENTS>::has_room_for(plan) && plan.width <= Self::ROOT_POINTER_SLOT
+    /// The room for the events of `plan`, if that fits.
+    pub fn room_for(plan: &Plan) -> Option<EventRoom> {
+        let spare = Layout::<N, BITS>::spare_bits(plan.width)?;
+        let root_pointer = Layout::<N, BITS>::spare_bits(Self::ROOT_POINTER_SLOT)?;
+        EventRoom::within(spare.start..root_pointer.start, plan)
+            .filter(|_| plan.width <= Self::ROOT_POINTER_SLOT)
     }
 
     /// Unpacks the `N` words of a partition and the two words of arcs that follow them.
@@ -77,21 +83,21 @@ impl<const N: usize, const BITS: u32, const EVENTS: bool> PartitionWithArcs<N, B
 
     #[inline(always)]
     fn group_of(&self, label: u64) -> u8 {
-        Layout::<N, BITS, EVENTS>::representative(&self.key, label) as u8
+        Layout::<N, BITS>::representative(&self.key, label) as u8
     }
 
     #[inline(always)]
     fn is_marked(&self, group: u8) -> bool {
         match group {
             RETIRED.. => group >= RETIRED_MARKED,
-            _ => Layout::<N, BITS, EVENTS>::is_marked(&self.key, group.into()),
+            _ => Layout::<N, BITS>::is_marked(&self.key, group.into()).any(),
         }
     }
 
     /// Notes that the root's group is the one whose representative has `label`.
     #[inline(always)]
     pub fn set_root(&mut self, label: u64) {
-        Layout::<N, BITS, EVENTS>::put(&mut self.key, Self::ROOT_POINTER_SLOT, label);
+        Layout::<N, BITS>::put(&mut self.key, Self::ROOT_POINTER_SLOT, label);
     }
 
     /// This may be called only if no one-way link is ahead. A state without arcs then works exactly
@@ -100,7 +106,7 @@ impl<const N: usize, const BITS: u32, const EVENTS: bool> PartitionWithArcs<N, B
     #[inline(always)]
     pub fn forget_root_if_no_arcs(&mut self) {
         if self.arcs.all() == 0 {
-            self.set_root(Layout::<N, BITS, EVENTS>::label(Self::ROOT_POINTER_SLOT));
+            self.set_root(Layout::<N, BITS>::label(Self::ROOT_POINTER_SLOT));
         }
     }
 
@@ -110,7 +116,7 @@ impl<const N: usize, const BITS: u32, const EVENTS: bool> PartitionWithArcs<N, B
     #[inline(always)]
     pub fn has_at_most_one_mark(&self) -> bool {
         !self.has_failed
-            && Layout::<N, BITS, EVENTS>::has_at_most_one_mark(&self.key)
+            && Layout::<N, BITS>::has_at_most_one_mark(&self.key).any()
             && each_arc(self.arcs.all()).all(|arc| self.arcs.ends(arc)[1] < RETIRED_MARKED)
     }
 
@@ -145,7 +151,7 @@ impl<const N: usize, const BITS: u32, const EVENTS: bool> PartitionWithArcs<N, B
                 }
                 self.arcs.rename(group, first_label | number);
                 // The label now carries the mark. Left in the slot, it would count as a failure.
-                Layout::<N, BITS, EVENTS>::set_mark(&mut self.key, group.into(), false);
+                Layout::<N, BITS>::set_mark(&mut self.key, group.into(), false);
                 has_changed = true;
             }
         }
@@ -170,9 +176,8 @@ impl<const N: usize, const BITS: u32, const EVENTS: bool> PartitionWithArcs<N, B
     /// Merges two groups on the frontier.
     #[inline(always)]
     fn merge(&mut self, a: u8, b: u8, context: StepContext<N>) {
-        self.key = Layout::<N, BITS, EVENTS>::merge(self.key, [a.into(), b.into()], context.ranks);
-        let merged = self.group_of(a.into());
-        self.arcs.rename(a ^ b ^ merged, merged);
+        let merger = Layout::<N, BITS>::merge(&mut self.key, [a.into(), b.into()], context.ranks);
+        self.arcs.rename(merger.old as u8, merger.new as u8);
     }
 
     /// Makes one group of the ends of an arc, which becomes a loop. The group is marked if either
@@ -184,7 +189,7 @@ impl<const N: usize, const BITS: u32, const EVENTS: bool> PartitionWithArcs<N, B
             self.merge(a, b, context);
         } else if low < RETIRED {
             if high >= RETIRED_MARKED {
-                Layout::<N, BITS, EVENTS>::set_mark(&mut self.key, low.into(), true);
+                Layout::<N, BITS>::set_mark(&mut self.key, low.into(), true);
             }
             self.arcs.rename(high, low);
         } else {
@@ -198,7 +203,7 @@ impl<const N: usize, const BITS: u32, const EVENTS: bool> PartitionWithArcs<N, B
     #[inline(always)]
     fn simplify(&mut self, context: StepContext<N>) {
         loop {
-            let root = self.group_of(Layout::<N, BITS, EVENTS>::label(Self::ROOT_POINTER_SLOT));
+            let root = self.group_of(Layout::<N, BITS>::label(Self::ROOT_POINTER_SLOT));
             self.remove(self.arcs.loops() | self.arcs.entering(root));
             let out_of_root = self.arcs.out_of(root);
             if out_of_root != 0 {
@@ -239,7 +244,7 @@ impl<const N: usize, const BITS: u32, const EVENTS: bool> PartitionWithArcs<N, B
         } else if candidate.implies_mark_of_retired_head() {
             self.arcs.rename(head, head - RETIRED_MARKED + RETIRED);
         } else if candidate.implies_missing_mark_of_frontier_head() {
-            Layout::<N, BITS, EVENTS>::set_mark(&mut self.key, head.into(), true);
+            Layout::<N, BITS>::set_mark(&mut self.key, head.into(), true);
         } else {
             return false;
         }
@@ -254,8 +259,8 @@ mod tests {
     use super::*;
     use crate::testing::seeded;
 
-    type Nibbles = Layout<1, 4, false>;
-    type State = PartitionWithArcs<1, 4, false>;
+    type Nibbles = Layout<1, 4>;
+    type State = PartitionWithArcs<1, 4>;
 
     /// The frontier has the slots 0 to 3, whose nodes leave in that order. The root is the last.
     const ROOT: u8 = 3;

@@ -9,48 +9,38 @@ mod arcs;
 mod key;
 mod rules;
 
-use super::partition::batch::{Batch, PARENTS, STEPS};
-use super::partition::layout::Layout;
-use super::partition::step::{PartitionStep, partition_steps};
+use std::ops::Range;
+
+use super::Job;
+use super::partition::connect::Connect;
+use super::partition::layout::{Layout, with_first_layout};
 use crate::algebra::Probability;
-use crate::budget::{Budget, Limit};
-use crate::sweep::kernel::{Fate, Kernel, Settled};
-use crate::sweep::tables::fixed::{FixedKeyTable, State};
-use crate::sweep::{Pass, Plan, Totals, driver};
+use crate::budget::Limit;
+use crate::sweep::Plan;
+use crate::sweep::kernel::{Emit, Expander, Fate, Kernel, Settled, Trace};
+use crate::sweep::packed::{Batch, EventRoom, PARENTS, PackedStep, STEPS_PER_STAGE};
+use crate::tables::fixed::{FixedKeyTable, State};
+use crate::util::Words;
 pub use arcs::CAPACITY;
 use key::{PartitionWithArcs, StepContext};
 
-/// Evaluates `$work` with `$kernel` as the [`FewArcs`] of the shortest key that has room for
-/// `$plan`. The result is `None` if none has.
-macro_rules! with_kernel {
-    ($plan:expr, |$kernel:ident| $work:expr) => {
-        with_kernel!(
-            $plan, $kernel, $work,
-            (1, 4, false), (2, 5, false), (4, 6, false), (8, 7, false),
-            (2, 4, true), (3, 5, true), (5, 6, true)
-        )
-    };
-    ($plan:expr, $kernel:ident, $work:expr,
-     $(($words:literal, $bits:literal, $has_events:literal)),*) => {
-        $(if PartitionWithArcs::<$words, $bits, $has_events>::has_room_for($plan) {
-            type $kernel = FewArcs<$words, $bits, $has_events, { $words + arcs::WORDS }>;
-            Some($work)
-        } else)* {
-            None
-        }
-    };
+/// Does `job` on the shortest key that has room for `plan`, if any has. A sweep stops with
+/// [`Limit::KeyOverflow`] if a state has more than [`CAPACITY`] arcs.
+pub fn run<J: Job>(plan: &Plan, chances: &[Probability], job: &mut J) -> Option<J::Output> {
+    with_first_layout!(
+        |N, BITS| {
+            let room = PartitionWithArcs::<N, BITS>::room_for(plan)?;
+            Some(job.run(|| FewArcs::<N, BITS, { N + arcs::WORDS }>::new(plan, room, chances)))
+        },
+        (1, 4),
+        (2, 5),
+        (4, 6),
+        (6, 7),
+        (8, 7)
+    )
 }
 
-pub(super) fn has_room_for(plan: &Plan) -> bool {
-    with_kernel!(plan, |_Kernel| ()).is_some()
-}
-
-pub(super) fn sweep(plan: &Plan, pass: Pass, budget: &mut Budget) -> Result<Totals, Limit> {
-    with_kernel!(plan, |Kernel| driver::sweep(&Kernel::new(plan, pass.chances), pass, budget))
-        .expect("the kernel was chosen because it has room")
-}
-
-/// What a [`PartitionStep`] does not say about a step.
+/// What a [`Connect`] does not say about a step.
 struct ArcStep {
     one_way: bool,
     /// The label of the root's slot, if the root enters at this step.
@@ -61,30 +51,40 @@ struct ArcStep {
     is_one_way_ahead: bool,
 }
 
-/// The first three parameters are those of the partition's [`Layout`]. `M` is the length of a whole
+/// The first two parameters are those of the partition's [`Layout`]. `M` is the length of a whole
 /// key, `N + arcs::WORDS`, which stable Rust cannot compute from `N` in a type.
-struct FewArcs<const N: usize, const BITS: u32, const EVENTS: bool, const M: usize> {
-    steps: Vec<PartitionStep<N, BITS, EVENTS>>,
+struct FewArcs<'a, const N: usize, const BITS: u32, const M: usize> {
+    steps: Vec<PackedStep<Connect<N, BITS>>>,
     arc_steps: Vec<ArcStep>,
+    chances: &'a [Probability],
     has_one_target: bool,
 }
 
-struct Scratch<const N: usize, const M: usize> {
+struct ArcExpander<'a, const N: usize, const BITS: u32, const M: usize> {
+    kernel: &'a FewArcs<'a, N, BITS, M>,
     batch: Batch<N>,
     /// The parents that go through the vector loop.
     plain: Vec<State<N>>,
     /// The other parents, which each step replaces by their children.
     children: Vec<State<M>>,
-    /// The mass that has been settled outside the vector loop.
-    settled: Settled,
 }
 
-impl<const N: usize, const BITS: u32, const EVENTS: bool, const M: usize>
-    FewArcs<N, BITS, EVENTS, M>
-{
-    fn new(plan: &Plan, chances: &[Probability]) -> Self {
+/// The children of a state, with the component down and up.
+struct Siblings<const M: usize> {
+    fates: [Fate; 2],
+    keys: [[u64; M]; 2],
+}
+
+impl<const M: usize> Siblings<M> {
+    fn are_twins(&self) -> bool {
+        self.fates == [Fate::Open; 2] && self.keys[0] == self.keys[1]
+    }
+}
+
+impl<'a, const N: usize, const BITS: u32, const M: usize> FewArcs<'a, N, BITS, M> {
+    fn new(plan: &Plan, room: EventRoom, chances: &'a [Probability]) -> Self {
         const { assert!(M == N + arcs::WORDS) };
-        let label = Layout::<N, BITS, EVENTS>::label;
+        let label = Layout::<N, BITS>::label;
         let mut ahead = plan.crossings().filter(|crossing| crossing.one_way).count();
         let arc_steps = plan.steps.iter().map(|step| {
             let one_way = step.crossing.is_some_and(|link| link.one_way);
@@ -100,84 +100,113 @@ impl<const N: usize, const BITS: u32, const EVENTS: bool, const M: usize>
             }
         });
         Self {
-            steps: partition_steps(plan, chances),
+            steps: Connect::steps(plan, room),
             arc_steps: arc_steps.collect(),
+            chances,
             has_one_target: plan.goal.total == 1,
         }
     }
 
-    /// Takes a state through `step`, with the component down and then up.
+    /// Takes `key` through `step`.
+    fn children(&self, step: usize, key: &[u64; M]) -> Result<Siblings<M>, Limit> {
+        let (PackedStep { events, rule }, last_word) = (&self.steps[step], key[N - 1]);
+        let mut parent = PartitionWithArcs::<N, BITS>::read(key);
+        parent.key[N - 1] = events.without_events(last_word);
+        let (mut children, mut fates) = ([parent; 2], [Fate::Open; 2]);
+        if let Some(rule) = rule {
+            let can_work = events.lets_link_work(last_word).any();
+            fates = self.decide_link(rule, &self.arc_steps[step], can_work, &mut children);
+        }
+        for (side, child) in children.iter_mut().enumerate() {
+            if child.has_overflowed {
+                return Err(Limit::KeyOverflow);
+            }
+            child.key[N - 1] = events.with_events(child.key[N - 1], last_word, side == 1);
+        }
+        Ok(Siblings { fates, keys: [children[0].write(), children[1].write()] })
+    }
+
+    /// Turns two copies of a parent into its children.
     #[inline(always)]
-    fn children(
+    fn decide_link(
         &self,
-        step: usize,
-        mut down: PartitionWithArcs<N, BITS, EVENTS>,
-    ) -> [(Fate, PartitionWithArcs<N, BITS, EVENTS>); 2] {
-        let (partition_step, arc_step) = (&self.steps[step], &self.arc_steps[step]);
-        let can_work = partition_step.lets_link_work(&down.key);
-        let [down_key, up_key] = partition_step.enter(down.key);
-        let mut up = down;
-        (down.key, up.key) = (down_key, up_key);
+        Connect { link, all_terminals_entered }: &Connect<N, BITS>,
+        arc_step: &ArcStep,
+        can_work: bool,
+        [down, up]: &mut [PartitionWithArcs<N, BITS>; 2],
+    ) -> [Fate; 2] {
+        let context = StepContext { ranks: &link.ranks, has_one_target: self.has_one_target };
+        down.key = link.enter(down.key);
         if let Some(label) = arc_step.root {
             down.set_root(label);
-            up.set_root(label);
         }
+        *up = *down;
         if can_work {
-            up.cross(partition_step.labels, arc_step.one_way, self.context(step));
+            up.cross(link.labels, arc_step.one_way, context);
         }
-        let up_fate = if partition_step.all_terminals_entered && up.has_at_most_one_mark() {
-            Fate::Works
-        } else {
-            self.leave(step, &mut up)
+        let leave = |child: &mut PartitionWithArcs<N, BITS>| {
+            child.retire(&arc_step.leaving, context);
+            let freed = link.leave(child.key, 0);
+            child.key = freed.key;
+            if !arc_step.is_one_way_ahead {
+                child.forget_root_if_no_arcs();
+            }
+            if child.has_failed || freed.fails.any() { Fate::Fails } else { Fate::Open }
         };
-        [(self.leave(step, &mut down), down), (up_fate, up)]
+        let works = *all_terminals_entered && up.has_at_most_one_mark();
+        [leave(down), if works { Fate::Works } else { leave(up) }]
+    }
+}
+
+/// Cuts the words of the arcs off a key, or adds those of an empty list.
+fn resized<const FROM: usize, const TO: usize>(state: &State<FROM>) -> State<TO> {
+    let key = std::array::from_fn(|word| state.key.get(word).map_or(0, |&bits| bits));
+    State { key, mass: state.mass }
+}
+
+impl<const N: usize, const BITS: u32, const M: usize> Kernel for FewArcs<'_, N, BITS, M> {
+    type Table = FixedKeyTable<M>;
+    type Note = ();
+
+    fn steps_per_stage(&self) -> usize {
+        STEPS_PER_STAGE
     }
 
-    #[inline(always)]
-    fn context(&self, step: usize) -> StepContext<'_, N> {
-        StepContext { ranks: &self.steps[step].ranks, has_one_target: self.has_one_target }
+    fn first_level(&self) -> Vec<State<M>> {
+        let mut key = Layout::<N, BITS>::SINGLETONS;
+        key[N - 1] = self.steps[0].events.without_events(key[N - 1]);
+        vec![resized(&State { key, mass: 1.0 })]
     }
 
-    /// Lets the nodes whose last link this is leave, and says whether `child` fails or stays open.
-    #[inline(always)]
-    fn leave(&self, step: usize, child: &mut PartitionWithArcs<N, BITS, EVENTS>) -> Fate {
-        let (partition_step, arc_step) = (&self.steps[step], &self.arc_steps[step]);
-        child.retire(&arc_step.leaving, self.context(step));
-        let freed = partition_step.leave(child.key, false);
-        child.key = freed.key;
-        if !arc_step.is_one_way_ahead {
-            child.forget_root_if_no_arcs();
-        }
-        if child.has_failed || freed.fails { Fate::Fails } else { Fate::Open }
+    fn expander(&self) -> Box<dyn Expander<State<M>, ()> + '_> {
+        Box::new(ArcExpander {
+            kernel: self,
+            batch: Batch::new(),
+            plain: Vec::new(),
+            children: Vec::new(),
+        })
     }
+}
 
-    /// Replaces `states` by their open children.
-    fn branch(
-        &self,
-        step: usize,
-        states: &mut Vec<State<M>>,
-        settled: &mut Settled,
-    ) -> Result<(), Limit> {
+impl<const N: usize, const BITS: u32, const M: usize> ArcExpander<'_, N, BITS, M> {
+    /// Replaces [`Self::children`] by their open children.
+    fn branch(&mut self, step: usize) -> Result<(), Limit> {
+        let (states, settled) = (&mut self.children, &mut self.batch.settled);
         let parents = states.len();
         for index in 0..parents {
-            let parent = states[index];
-            let masses = self.steps[step].chance.split(parent.mass());
-            let first = states.len();
-            for ((fate, child), mass) in
-                self.children(step, PartitionWithArcs::read(&parent.key)).iter().zip(masses)
-            {
+            let State { key, mass } = states[index];
+            let siblings = self.kernel.children(step, &key)?;
+            // Two equal children become one, with exactly their parent's mass.
+            let masses = if siblings.are_twins() {
+                [mass, 0.0]
+            } else {
+                self.kernel.chances[step].split(mass)
+            };
+            for ((fate, key), mass) in siblings.fates.into_iter().zip(siblings.keys).zip(masses) {
                 match fate {
-                    _ if child.has_overflowed => return Err(Limit::KeyOverflow),
                     Fate::Works => settled.works.add(mass),
                     Fate::Fails => settled.fails.add(mass),
-                    Fate::Open if mass > 0.0 => {
-                        let key = child.write();
-                        // Two equal children become one, with exactly their parent's mass.
-                        match states.get_mut(first).filter(|sibling| sibling.key == key) {
-                            Some(sibling) => *sibling = State::new(key, parent.mass()),
-                            None => states.push(State::new(key, mass)),
-                        }
-                    }
+                    Fate::Open if mass > 0.0 => states.push(State { key, mass }),
                     Fate::Open => {}
                 }
             }
@@ -187,65 +216,59 @@ impl<const N: usize, const BITS: u32, const EVENTS: bool, const M: usize>
     }
 }
 
-/// Cuts the words of the arcs off a key, or adds those of an empty list.
-fn resized<const FROM: usize, const TO: usize>(state: &State<FROM>) -> State<TO> {
-    State::new(
-        std::array::from_fn(|word| state.key.get(word).map_or(0, |&bits| bits)),
-        state.mass(),
-    )
-}
-
-impl<const N: usize, const BITS: u32, const EVENTS: bool, const M: usize> Kernel
-    for FewArcs<N, BITS, EVENTS, M>
+impl<const N: usize, const BITS: u32, const M: usize> Expander<State<M>, ()>
+    for ArcExpander<'_, N, BITS, M>
 {
-    type Table = FixedKeyTable<M>;
-    type Scratch = Box<Scratch<N, M>>;
-    const STEPS_PER_STAGE: usize = STEPS;
-
-    fn scratch(&self) -> Self::Scratch {
-        Box::new(Scratch {
-            batch: Batch::new(),
-            plain: Vec::new(),
-            children: Vec::new(),
-            settled: Default::default(),
-        })
-    }
-
-    fn first_level(&self) -> Vec<State<M>> {
-        vec![resized(&State::new(Layout::<N, BITS, EVENTS>::SINGLETONS, 1.0))]
-    }
-
-    /// Stops with [`Limit::KeyOverflow`] if a state has more than [`CAPACITY`] arcs.
     fn expand(
-        &self,
-        step: usize,
+        &mut self,
+        stage: Range<usize>,
         parents: &[State<M>],
-        scratch: &mut Self::Scratch,
-        mut emit: impl FnMut(&mut [State<M>]) -> Result<(), Limit>,
+        emit: Emit<State<M>>,
     ) -> Result<(), Limit> {
-        let Scratch { batch, plain, children, settled } = &mut **scratch;
-        let stage = step..self.steps.len().min(step + STEPS);
+        let FewArcs { steps, arc_steps, chances, .. } = self.kernel;
         let suits_vector_loop =
-            self.arc_steps[stage.clone()].iter().all(|step| !step.one_way && step.root.is_none());
+            arc_steps[stage.clone()].iter().all(|step| !step.one_way && step.root.is_none());
         for parents in parents.chunks(PARENTS) {
-            plain.clear();
-            children.clear();
+            self.plain.clear();
+            self.children.clear();
             for parent in parents {
                 // The word after the partition is zero exactly if there are no arcs.
                 match suits_vector_loop && parent.key[N] == 0 {
-                    true => plain.push(resized(parent)),
-                    false => children.push(*parent),
+                    true => self.plain.push(resized(parent)),
+                    false => self.children.push(*parent),
                 }
             }
-            stage.clone().try_for_each(|step| self.branch(step, children, settled))?;
-            children.extend(batch.expand(plain, &self.steps[stage.clone()]).iter().map(resized));
-            emit(children)?;
+            stage.clone().try_for_each(|step| self.branch(step))?;
+            let others = self.batch.expand(&self.plain, steps, chances, stage.clone())?;
+            self.children.extend(others.iter().map(resized));
+            emit(&self.children)?;
         }
         Ok(())
     }
 
-    fn settled(scratch: &mut Self::Scratch) -> [f64; 2] {
-        let in_batch = scratch.batch.settled();
-        [0, 1].map(|side| in_batch[side] + scratch.settled.totals()[side])
+    fn settled(&self) -> &Settled {
+        &self.batch.settled
+    }
+
+    fn trace(
+        &mut self,
+        step: usize,
+        parents: &[State<M>],
+        trace: &mut Trace<()>,
+        emit: Emit<State<M>>,
+    ) -> Result<(), Limit> {
+        for parents in parents.chunks(PARENTS) {
+            self.children.clear();
+            for parent in parents {
+                let siblings = self.kernel.children(step, &parent.key)?;
+                let (chance, are_twins) = (self.kernel.chances[step], siblings.are_twins());
+                let masses = trace.add(parent.mass, chance, siblings.fates, are_twins, ());
+                let children =
+                    siblings.keys.into_iter().zip(masses).map(|(key, mass)| State { key, mass });
+                self.children.extend(children.filter(|child| child.mass > 0.0));
+            }
+            emit(&self.children)?;
+        }
+        Ok(())
     }
 }

@@ -25,16 +25,14 @@
 //!
 //! # Counting
 //!
-//! To reach 9 of 10 terminals is the same as to lose fewer than 2. A key counts either the *gains*,
-//! which are the terminals reached, or the losses. It takes whichever is decisive sooner, since
-//! states with different counts cannot merge: here losses give two values where gains would give
-//! nine. The *cap* is what the count still lacks of being decisive. A class with that many
-//! terminals settles the question alone, so any larger count is stored as the cap. Such a class
-//! also lets the key forget more, in [`Reach::drop_dominated`] and [`Reach::merge_winning`].
+//! [`crate::sweep::kernels::counting`] explains what a key counts. A class with as many terminals
+//! as the cap settles the question alone. Such a class lets the key forget more, in
+//! [`Reach::drop_dominated`] and [`Reach::merge_winning`].
 
 use super::class::{Class, SlotSet};
 use crate::sweep::kernel::Fate;
-use crate::sweep::plan::{Crossing, Goal};
+use crate::sweep::kernels::counting::Counting;
+use crate::sweep::plan::Crossing;
 
 /// What is true of all states once a link is decided.
 #[derive(Clone, Copy, Default)]
@@ -44,24 +42,6 @@ pub struct Lookahead {
     pub root_has_entered: bool,
     /// How many frontier nodes a later link leaves.
     pub exits: usize,
-}
-
-/// What the keys of a sweep count.
-#[derive(Clone, Copy)]
-pub struct Counting {
-    is_rooted: bool,
-    /// Whether they count the terminals that are lost, and not those that are reached.
-    of_losses: bool,
-    /// The network fails at this many losses, or works at this many gains.
-    pub decisive: usize,
-}
-
-impl Counting {
-    pub fn new(Goal { is_rooted, wanted, total }: Goal) -> Self {
-        let fatal_losses = total - wanted + 1;
-        let of_losses = fatal_losses < wanted;
-        Self { is_rooted, of_losses, decisive: if of_losses { fatal_losses } else { wanted } }
-    }
 }
 
 /// A key without its event bits, unpacked for one step.
@@ -272,6 +252,7 @@ impl<S: SlotSet> Reach<S> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::sweep::plan::Goal;
 
     const A: u32 = 0b01;
     const B: u32 = 0b10;

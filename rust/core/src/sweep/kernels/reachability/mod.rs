@@ -9,13 +9,15 @@ mod selector;
 
 use std::marker::PhantomData;
 
-use crate::budget::{Budget, Limit};
-use crate::sweep::plan::{Crossing, Goal};
+use super::Job;
+use super::counting::Counting;
+use crate::algebra::Probability;
+use crate::sweep::one_by_one::OneByOne;
+use crate::sweep::plan::{Crossing, Goal, Plan};
 use crate::sweep::transitions::{Children, Sides, Transitions};
-use crate::sweep::{Pass, Plan, Recording, Totals, one_by_one, recorder};
 use class::SlotSet;
-use key::{Counting, Lookahead, Reach};
-pub use selector::SelectorPlan;
+use key::{Lookahead, Reach};
+pub use selector::record_selecting;
 
 type WidestSet = [u64; 32];
 
@@ -23,7 +25,7 @@ type WidestSet = [u64; 32];
 pub const WIDEST: usize = WidestSet::SLOTS;
 
 /// Evaluates `$work` with `$set` as the shortest [`SlotSet`] that holds a frontier of `$width`, and
-/// whose classes can count as far as `$goal` needs.
+/// whose classes can count as far as `$goal` needs. The result is `None` if none does.
 macro_rules! with_slot_set {
     ($width:expr, $goal:expr, |$set:ident| $work:expr) => {
         with_slot_set!(
@@ -34,23 +36,18 @@ macro_rules! with_slot_set {
     ($width:expr, $goal:expr, $set:ident, $work:expr, $($each:ty),*) => {
         $(if $width <= <$each>::SLOTS && Counting::new($goal).decisive <= <$each>::MAX_COUNT {
             type $set = $each;
-            $work
+            Some($work)
         } else)* {
-            Err(Limit::Width(WIDEST))
+            None
         }
     };
 }
 use with_slot_set;
 
-pub fn sweep(plan: &Plan, pass: Pass, budget: &mut Budget) -> Result<Totals, Limit> {
+/// Does `job` on the shortest key that has room for `plan`, if any has.
+pub fn run<J: Job>(plan: &Plan, chances: &[Probability], job: &mut J) -> Option<J::Output> {
     with_slot_set!(plan.width, plan.goal, |S| {
-        one_by_one::sweep(&Reachability::<S>::new(plan, plan.goal), pass, budget)
-    })
-}
-
-pub fn record(plan: &Plan, pass: Pass, budget: &mut Budget) -> Result<Recording, Limit> {
-    with_slot_set!(plan.width, plan.goal, |S| {
-        recorder::record(&Reachability::<S>::new(plan, plan.goal), pass, budget)
+        job.run(|| OneByOne { transitions: Reachability::<S>::new(plan, plan.goal), chances })
     })
 }
 

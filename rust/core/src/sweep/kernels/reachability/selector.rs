@@ -1,20 +1,15 @@
-//! One recording that answers "does the root reach this node?" for every node, over one-way links.
-//!
-//! The sweep begins with no terminal. Just before a node enters, an extra step, a *selection*, asks
-//! whether it is the terminal, and the states that say yes follow its fate. States that have
-//! selected different nodes merge as soon as the same frontier nodes lead to those, so all nodes
-//! together cost only a few sweeps.
+//! The recording of [`crate::sweep::kernels::selector`], where no matrix has room for the frontier.
 
 use super::class::SlotSet;
-use super::key::{Counting, Lookahead, Reach};
-use super::{Reachability, WIDEST, WidestSet, with_slot_set};
-use crate::algebra::Probability;
+use super::key::{Lookahead, Reach};
+use super::{Counting, Reachability, WidestSet, with_slot_set};
 use crate::budget::{Budget, Limit};
-use crate::problem::NodeId;
 use crate::sweep::kernel::Fate;
+use crate::sweep::kernels::selector::Step;
+use crate::sweep::one_by_one::OneByOne;
 use crate::sweep::plan::Goal;
 use crate::sweep::transitions::{Children, Sides, Transitions};
-use crate::sweep::{Pass, Plan, Recording, Thinning, recorder};
+use crate::sweep::{Pass, Plan, Recording, recorder};
 
 /// The last word of a key is its *mode*, which is one of these. The first two say which end of the
 /// next link has just been selected.
@@ -24,60 +19,17 @@ const TERMINAL_HAS_ENTERED: u64 = 3;
 
 const ONE_TERMINAL: Goal = Goal { is_rooted: true, wanted: 1, total: 1 };
 
-/// A step of a plan, or a selection just before it.
-#[derive(Clone, Copy)]
-struct Step {
-    in_plan: usize,
-    /// Which end of that step's link a selection asks about.
-    selects: Option<usize>,
-}
-
-/// A rooted plan, with a selection for each of its terminals.
-pub struct SelectorPlan<'a> {
-    plan: &'a Plan,
-    steps: Vec<Step>,
-    chances: Vec<Probability>,
-}
-
-impl<'a> SelectorPlan<'a> {
-    /// The selections get the chances that make each node as likely to be the terminal as any
-    /// other, so thinning weighs all nodes alike.
-    pub fn new(plan: &'a Plan, plan_chances: &[Probability]) -> Self {
-        let (mut steps, mut chances) = (Vec::new(), Vec::new());
-        let mut candidates = plan.goal.total;
-        for (in_plan, (step, &chance)) in plan.steps.iter().zip(plan_chances).enumerate() {
-            for (side, end) in step.ends().iter().enumerate() {
-                if end.enters && end.terminal_count > 0 {
-                    steps.push(Step { in_plan, selects: Some(side) });
-                    chances.push(Probability::working(1.0 / candidates as f64));
-                    candidates -= 1;
-                }
-            }
-            steps.push(Step { in_plan, selects: None });
-            chances.push(chance);
-        }
-        Self { plan, steps, chances }
-    }
-
-    /// The node that `step` asks about, if it is a selection.
-    pub fn selected_at(&self, step: usize) -> Option<NodeId> {
-        let Step { in_plan, selects } = self.steps[step];
-        selects.map(|side| self.plan.steps[in_plan].ends()[side].node)
-    }
-
-    /// The chance of the component of `step`, or `selection` if it is one.
-    pub fn chance_at(&self, step: usize, selection: Probability) -> Probability {
-        if self.steps[step].selects.is_some() { selection } else { self.chances[step] }
-    }
-
-    pub fn record(&self, thinning: Thinning, budget: &mut Budget) -> Result<Recording, Limit> {
-        let frontiers = self.steps.iter().map(|step| self.plan.steps[step.in_plan].frontier);
-        let pass = Pass { chances: &self.chances, policy: &thinning.policy(frontiers) };
-        with_slot_set!(self.plan.width, ONE_TERMINAL, |S| {
-            let kernel = Reachability::<S>::new(self.plan, ONE_TERMINAL);
-            recorder::record(&Selector { kernel, steps: &self.steps }, pass, budget)
-        })
-    }
+/// Records `steps` on the shortest key that has room for `plan`, if any has.
+pub fn record_selecting(
+    plan: &Plan,
+    steps: &[Step],
+    pass: Pass,
+    budget: &mut Budget,
+) -> Option<Result<Recording, Limit>> {
+    with_slot_set!(plan.width, ONE_TERMINAL, |S| {
+        let transitions = Selector { kernel: Reachability::<S>::new(plan, ONE_TERMINAL), steps };
+        recorder::record(&OneByOne { transitions, chances: pass.chances }, pass, budget)
+    })
 }
 
 struct Selector<'a, S> {

@@ -3,47 +3,17 @@
 //! A stored state is a header, a payload and the key. The header holds the top of the key's hash
 //! above the state's length, so the hash is computed once and most mismatches show in one word.
 
-use super::{Table, hash, shard_of};
+use super::{GOLDEN_RATIO, Table, digest};
 use crate::budget::{Budget, Limit};
 
 const HEADER: usize = 0;
+/// The mass, or in a table that numbers its states, the number.
 const PAYLOAD: usize = 1;
 const FIRST_KEY_WORD: usize = 2;
 /// The bits of a header that hold the length.
 const LENGTH_MASK: u64 = (1 << 24) - 1;
 /// The bits of a table's entry that hold a position in the list. The top of the hash is above them.
 const POSITION_MASK: u64 = u32::MAX as u64;
-
-/// What a state keeps with its key: a mass in a sweep, and a [`StateNumber`] in a recording.
-pub trait Payload {
-    fn to_word(self) -> u64;
-
-    fn from_word(word: u64) -> Self;
-}
-
-impl Payload for f64 {
-    fn to_word(self) -> u64 {
-        self.to_bits()
-    }
-
-    fn from_word(word: u64) -> Self {
-        Self::from_bits(word)
-    }
-}
-
-/// How many states came into a table before this one.
-#[derive(Clone, Copy)]
-pub struct StateNumber(pub usize);
-
-impl Payload for StateNumber {
-    fn to_word(self) -> u64 {
-        self.0 as u64
-    }
-
-    fn from_word(word: u64) -> Self {
-        Self(word as usize)
-    }
-}
 
 #[derive(Clone, Copy)]
 pub struct StoredState<'a>(&'a [u64]);
@@ -53,23 +23,20 @@ impl<'a> StoredState<'a> {
         &self.0[FIRST_KEY_WORD..]
     }
 
-    pub fn payload<P: Payload>(self) -> P {
-        P::from_word(self.0[PAYLOAD])
+    pub fn mass(self) -> f64 {
+        f64::from_bits(self.0[PAYLOAD])
     }
 }
 
 /// Appends a state to `list`. `write_key` must append its key.
 #[inline(always)]
-pub fn push_state(
-    list: &mut Vec<u64>,
-    payload: impl Payload,
-    write_key: impl FnOnce(&mut Vec<u64>),
-) {
+pub fn push_state(list: &mut Vec<u64>, mass: f64, write_key: impl FnOnce(&mut Vec<u64>)) {
     let start = list.len();
-    list.extend([0, payload.to_word()]);
+    list.extend([0, mass.to_bits()]);
     write_key(list);
     let state = &mut list[start..];
-    state[HEADER] = hash(&state[FIRST_KEY_WORD..]) & !LENGTH_MASK | state.len() as u64;
+    state[HEADER] = digest(&state[FIRST_KEY_WORD..]).wrapping_mul(GOLDEN_RATIO) & !LENGTH_MASK
+        | state.len() as u64;
 }
 
 pub fn states_in(mut list: &[u64]) -> impl Iterator<Item = StoredState<'_>> {
@@ -89,20 +56,11 @@ pub struct VariableKeyTable {
     bits: u32,
     list: Vec<u64>,
     len: usize,
+    /// The mass of each number, while the states are being numbered.
+    numbered_masses: Vec<f64>,
 }
 
 impl VariableKeyTable {
-    /// The number of the state with the key of `state`, which is added if it is new.
-    #[inline]
-    pub fn number_of(&mut self, state: &[u64], budget: &mut Budget) -> Result<StateNumber, Limit> {
-        let next = StateNumber(self.len);
-        let (payload, is_new) = self.find_or_add(StoredState(state), budget)?;
-        if is_new {
-            *payload = next.to_word();
-        }
-        Ok(StateNumber::from_word(*payload))
-    }
-
     /// Adds `state` unless its key is there already. Returns the payload that is kept for that
     /// key, and whether it was added.
     #[inline]
@@ -176,33 +134,55 @@ impl Table for VariableKeyTable {
         budget.enlarge(&mut self.entries, 1 << self.bits)
     }
 
-    fn add(&mut self, states: &mut [u64], budget: &mut Budget) -> Result<(), Limit> {
+    fn add(&mut self, states: &[u64], budget: &mut Budget) -> Result<(), Limit> {
         for state in states_in(states) {
             let (mass, is_new) = self.find_or_add(state, budget)?;
             if !is_new {
-                *mass = (f64::from_word(*mass) + state.payload::<f64>()).to_word();
+                *mass = (f64::from_bits(*mass) + state.mass()).to_bits();
             }
         }
         budget.poll(states.len())
     }
 
-    fn drain_into(&mut self, list: &mut Vec<u64>, _: &mut Budget) -> Result<usize, Limit> {
-        std::mem::swap(list, &mut self.list);
-        self.list.clear();
-        Ok(std::mem::take(&mut self.len))
-    }
-
-    fn scatter(states: &[u64], shards: &mut [Vec<u64>], budget: &mut Budget) -> Result<(), Limit> {
-        for StoredState(words) in states_in(states) {
-            let shard = &mut shards[shard_of(words[HEADER], shards.len())];
-            budget.reserve(shard, words.len())?;
-            shard.extend_from_slice(words);
+    fn number(
+        &mut self,
+        states: &[u64],
+        numbers: &mut Vec<u32>,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        for state in states_in(states) {
+            let next = self.len;
+            let (number, is_new) = self.find_or_add(state, budget)?;
+            if is_new {
+                *number = next as u64;
+            }
+            let number = *number as usize;
+            budget.enlarge(&mut self.numbered_masses, number + 1)?;
+            self.numbered_masses[number] += state.mass();
+            budget.reserve(numbers, 1)?;
+            numbers.push(number as u32);
         }
         Ok(())
     }
 
-    fn masses(states: &[u64]) -> impl Iterator<Item = f64> {
-        states_in(states).map(StoredState::payload)
+    fn drain_into(&mut self, list: &mut Vec<u64>, _: &mut Budget) -> Result<usize, Limit> {
+        std::mem::swap(list, &mut self.list);
+        self.list.clear();
+        if !self.numbered_masses.is_empty() {
+            Self::reweigh(list, &self.numbered_masses);
+            self.numbered_masses.clear();
+        }
+        Ok(std::mem::take(&mut self.len))
+    }
+
+    #[inline(always)]
+    fn with_shard_hashes(list: &[u64]) -> impl Iterator<Item = (&[u64], u64)> {
+        // A table takes the top half of a header, so this takes the bits between that and the length.
+        states_in(list).map(|StoredState(words)| (words, words[HEADER] << u32::BITS))
+    }
+
+    fn masses(list: &[u64]) -> impl Iterator<Item = f64> {
+        states_in(list).map(StoredState::mass)
     }
 
     fn reweigh(list: &mut Vec<u64>, masses: &[f64]) -> usize {
@@ -211,7 +191,7 @@ impl Table for VariableKeyTable {
             let len = length(list[from + HEADER]);
             if mass > 0.0 {
                 list.copy_within(from..from + len, to);
-                list[to + PAYLOAD] = mass.to_word();
+                list[to + PAYLOAD] = mass.to_bits();
                 to += len;
                 count += 1;
             }
