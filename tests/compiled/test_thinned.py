@@ -14,12 +14,15 @@ from scipy import stats
 import netrel
 from definitions import if_up_and_down, states_of, unreliability_at
 from netrel import InputError, LimitError, Link, Network, Repairable
+from netrel._compiled import series
 from netrel._network.network import columns_of
 from support import BRIDGE, close, complete, grid, whole_questions, with_values
 
 LINKS = grid(14, 14)
 WIDE = Network(LINKS, q=1e-3)
 MODEL = netrel.compile(WIDE, rtol=1e-6)
+# Between these corners an exact model is not cheap, but takes only a few seconds.
+BARELY_WIDE, CORNERS = grid(12, 12), [(0, 0), (11, 11)]
 
 
 def assert_within(truth, low, high):
@@ -137,6 +140,15 @@ def test_a_pickle_and_a_worker_have_the_same_model():
             assert np.array_equal(ask(q=rows, executor=pool), ask(q=rows))
 
 
+def test_a_worker_whose_copy_is_thinned_refuses_to_stand_in_for_an_exact_model(monkeypatch):
+    # The workers are spawned, so only the caller's model claims to be exact.
+    monkeypatch.setattr(netrel.Model, "exact", True)
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        for ask in (MODEL.reliability, MODEL.gradient):
+            with pytest.raises(LimitError, match=r"worker's copy.*rtol=0"):
+                ask(np.full((2, len(LINKS)), 0.9), executor=pool)
+
+
 @pytest.mark.parametrize(
     ("p", "options", "message"),
     [
@@ -213,6 +225,29 @@ def test_a_curve_meets_the_tolerance_at_every_time():
     assert not found.exact
     assert "hazard_error" in str(found)
     assert pickle.loads(pickle.dumps(found)).to_pandas().equals(frame)
+
+
+def test_a_curve_compiles_no_thinned_model_that_would_be_nearly_whole(monkeypatch):
+    models, thinned_model = [], series.thinned_model
+
+    def noting(*arguments):
+        model, error = thinned_model(*arguments)
+        models.append(model)
+        return model, error
+
+    monkeypatch.setattr(series, "thinned_model", noting)
+    network = Network(BARELY_WIDE, p=stats.expon())
+    assert not netrel.curve(network, CORNERS, [0.001, 0.01]).exact
+    assert netrel.curve(network, CORNERS, [0.3, 0.7]).exact
+    assert [model.exact for model in models] == [False, True]
+    assert 20 * models[0].stats["states"] < models[1].stats["states"]
+
+
+def test_a_model_is_thinned_after_all_if_the_exact_one_does_not_fit():
+    network = Network(BARELY_WIDE, q=0.12)
+    model = netrel.compile(network, CORNERS, rtol=1e-9, max_memory=160 << 20)
+    low, high = model.unreliability_bounds()
+    assert low < high <= low * (1 + 1e-9)
 
 
 def test_the_hazard_keeps_close_bounds_where_the_network_almost_never_works():

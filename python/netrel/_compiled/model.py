@@ -554,6 +554,12 @@ def _evaluate_piece(
 ) -> tuple[slice, Floats]:
     """Do one task on an executor's worker."""
     quantity, rows, given = task
+    # A worker compiles its own copy, and with less memory it may thin what the caller did not.
+    if not model.exact and quantity not in ("bounds", "gradient_bounds"):
+        raise LimitError(
+            "the model is exact, but a worker's copy of it came out with only bounds; "
+            "compile with rtol=0, or give the workers more memory, or pass no executor"
+        )
     return rows, model._evaluate(quantity, Batch(*given, model.network, is_single=False), budget)
 
 

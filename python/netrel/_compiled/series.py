@@ -3,8 +3,8 @@
 Where an exact model is cheap, it answers all rows. A thinned model meets the tolerance at the row
 for which it was compiled, and mostly also at rows whose components are more nearly certain. So the
 row that is hardest by that measure comes first. Its model often settles all the others, and if it
-is out of reach, no time has been spent on rows that are barely within reach. Once the models have
-cost a good share of an exact one, the core compiles that instead.
+is out of reach, no time has been spent on rows that are barely within reach. Once the next
+model, or the earlier ones together, cost a good share of an exact one, the core compiles that.
 
 After a limit, a bounded effort goes to the easy rows, so that the best answer so far is of use.
 """
@@ -28,7 +28,7 @@ from netrel._runtime.budget import CallBudget
 RowNumbers: TypeAlias = NDArray[np.intp]
 _Result = TypeVar("_Result")
 
-ADVICE = "raise rtol, or estimate it with simulate"
+ADVICE = "raise rtol, or estimate it with simulate; rtol=0 can be faster on a narrow network"
 
 # After a limit, each further model may take this many bytes, which is a few seconds' work. More
 # would settle more rows, and delay the error.

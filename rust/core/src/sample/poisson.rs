@@ -17,7 +17,8 @@ pub const LANES: usize = 32;
 /// and relatively less at a smaller one, which is lost in rounding.
 pub const MOST_MEAN: f64 = 18.0;
 pub const MOST_COUNT: usize = 64;
-/// So is a count that is this many times as likely as the count 1. Leaving those out saves time.
+/// The counts end at the first that is at most this many times as likely as the count 1. The chance
+/// of the later ones is lost in rounding, and leaving them out saves time.
 const NEGLIGIBLE_SHARE: f64 = 1e-20;
 /// How many different prefixes there are.
 const PREFIXES: f64 = (1 << u16::BITS) as f64;

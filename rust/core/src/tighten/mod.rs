@@ -75,6 +75,12 @@ pub trait Analysis {
     /// When the very first pass is to aim at the exact answer, with no trial before it.
     fn exact_attempt(&self, search: &Search, rtol: f64) -> ExactAttempt;
 
+    /// When a later pass of this cost is to aim at the exact answer instead, although a thinned
+    /// one would meet the tolerance. By default it never does.
+    fn exact_instead_of(&self, _cost: f64) -> Option<ExactAttempt> {
+        None
+    }
+
     /// Sweeps the block, keeps what that shows, and returns what it took and what ran.
     fn pass(
         &mut self,
@@ -125,6 +131,8 @@ pub struct Tightener<A> {
     forecast: Forecast,
     /// The last pass, and its capacity.
     last: Option<(Work, usize)>,
+    /// An exact pass that did not fit once would not fit later either.
+    has_tried_exact: bool,
 }
 
 impl<A: Analysis> Tightener<A> {
@@ -137,8 +145,9 @@ impl<A: Analysis> Tightener<A> {
     ) -> Result<Self, Limit> {
         let search = search_order(analysis.block(), budget)?;
         let ExactAttempt { most_cost, capacity } = analysis.exact_attempt(&search, rtol);
+        let forecast = Forecast::default();
         let mut this =
-            Self { analysis, search, sweeper: None, forecast: Forecast::default(), last: None };
+            Self { analysis, search, sweeper: None, forecast, last: None, has_tried_exact: false };
         this.improve_order(most_cost, budget)?;
         if this.exact_cost() > most_cost {
             this.trial(0.0, stats, budget)?;
@@ -171,7 +180,13 @@ impl<A: Analysis> Tightener<A> {
             _ => target.drop_budget,
         };
         let needed = self.forecast.likely_capacity(drop_budget).unwrap_or(f64::INFINITY);
-        if needed > WITHIN_SIGHT * self.trial_capacity() as f64 {
+        // A forecast can be far too high. So if it speaks for an exact pass, the trials go on until
+        // the next of them is itself costly enough to be replaced by one.
+        let speaks_for_exact = self.exact_instead_of(self.cost_at(needed)).is_some();
+        if speaks_for_exact || needed > WITHIN_SIGHT * self.trial_capacity() as f64 {
+            if let Some(capacity) = self.exact_instead_of(self.trial_cost()) {
+                return self.try_exact(capacity, stats, budget);
+            }
             if self.exact_cost() <= self.trial_cost() {
                 return self.uncapped_pass(drop_budget, stats, budget);
             }
@@ -216,6 +231,28 @@ impl<A: Analysis> Tightener<A> {
             return Ok(());
         }
         self.pass(Thinning { drop_budget, ..Thinning::NONE }, LAST_PROGRESS, stats, budget)
+    }
+
+    /// The capacity for an exact pass, if the analysis prefers one to a thinned pass of this cost.
+    fn exact_instead_of(&self, cost: f64) -> Option<usize> {
+        let ExactAttempt { most_cost, capacity } = self.analysis.exact_instead_of(cost)?;
+        (!self.has_tried_exact && self.exact_cost() <= most_cost).then_some(capacity)
+    }
+
+    /// Runs a pass that is exact if `capacity` is enough. A lack of memory is no error here, since
+    /// the thinned pass that the caller asks for next may still fit.
+    fn try_exact(
+        &mut self,
+        capacity: usize,
+        stats: &mut Stats,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        self.has_tried_exact = true;
+        self.improve_order(self.exact_cost(), budget)?;
+        match self.pass(Thinning { drop_budget: 0.0, capacity }, LAST_PROGRESS, stats, budget) {
+            Err(Limit::Memory(_) | Limit::Rlimit(_)) => Ok(()),
+            ending => ending,
+        }
     }
 
     /// Runs a pass of bounded cost, which drops more than `drop_budget` if it has to.

@@ -19,13 +19,17 @@ use crate::tighten::{Analysis, BlockValue, ExactAttempt, Product};
 
 /// A recording of up to this cost is done exactly, in a few seconds at most. That is more than
 /// one value would spend, because only an exact model serves every row.
-const CHEAP: f64 = 3e7;
+const CHEAP: f64 = 4.5e7;
 /// An exact recording also counts as cheap up to this cost for each node of the caller's earlier
 /// models. With less, a caller would pay for many thinned models where one exact one would do. With
 /// more, it would pay for an exact one where another small one would do.
 const COST_PER_EARLIER_NODE: f64 = 16.0;
-/// The predicted cost can be far too low. So a cheap recording is thinned after all if its levels,
-/// at their largest, would hold more states in all than this many for each unit of cheap cost.
+/// An exact recording replaces a thinned one if it is predicted to cost at most this many times as
+/// much, which is about four times the nodes. With less, a caller would pay for a model that is
+/// nearly whole, and then for the exact one too. With more, a small model would often have done.
+const EXACT_PREMIUM: f64 = 2.0;
+/// The predicted cost can be far too low. So an exact recording is thinned after all if its levels,
+/// at their largest, would hold more states in all than this many for each unit of allowed cost.
 const MOST_STATES_PER_COST: f64 = 3.0;
 
 /// Where a thinned model must be precise, and how precise.
@@ -123,6 +127,11 @@ impl<'a> ThinnedBlock<'a> {
     pub fn new(block: Problem<Symbol>, aim: &'a Aim) -> Self {
         Self { block, aim, best: None, bounds: Bounds::UNKNOWN }
     }
+
+    fn attempt_within(&self, most_cost: f64) -> ExactAttempt {
+        let most_states = (MOST_STATES_PER_COST * most_cost) as usize;
+        ExactAttempt { most_cost, capacity: most_states / self.block.network.links.len() }
+    }
 }
 
 impl Analysis for ThinnedBlock<'_> {
@@ -135,11 +144,11 @@ impl Analysis for ThinnedBlock<'_> {
     }
 
     fn exact_attempt(&self, _: &Search, _: f64) -> ExactAttempt {
-        let most_states = (MOST_STATES_PER_COST * self.aim.cheap_cost) as usize;
-        ExactAttempt {
-            most_cost: self.aim.cheap_cost,
-            capacity: most_states / self.block.network.links.len(),
-        }
+        self.attempt_within(self.aim.cheap_cost)
+    }
+
+    fn exact_instead_of(&self, cost: f64) -> Option<ExactAttempt> {
+        Some(self.attempt_within(EXACT_PREMIUM * cost))
     }
 
     fn pass(
@@ -152,11 +161,13 @@ impl Analysis for ThinnedBlock<'_> {
         let chances = &self.aim.doubted.chances(&variables);
         let pass = Pass { chances, policy: &thinning.policy(sweeper.plan.frontiers()) };
         let Recording { diagram, is_complete, work } = sweeper.record(pass, budget)?;
-        let bounds = bounds_of(budget.scope(|budget| {
+        let masses = budget.scope(|budget| {
             let outcomes = &Expectation::<1, 3>::of_each_outcome();
             let chance = |level: usize| self.aim.actual[variables[level]];
             diagram.fold(outcomes, chance, &mut FoldScratch::default(), budget)
-        })?);
+        });
+        // The scheduler may go on after a lack of memory, so a lost diagram must not stay claimed.
+        let bounds = bounds_of(masses.inspect_err(|_| budget.release(diagram.bytes()))?);
         let mut spare = Some(RecordedBlock { diagram, variables, is_complete });
         if self.best.is_none() || bounds.undecided <= self.bounds.undecided {
             self.bounds = bounds;
