@@ -13,8 +13,8 @@ def wide_questions():
     yield Network(grid(12, 12), q=0.05), {}
     yield Network(grid(12, 12), q=0.7), {}
     yield (
-        Network(grid(9, 9), nodes=dict.fromkeys(Network(grid(9, 9)).nodes, 0.99), q=0.02),
-        {"terminals": [(0, 0), (8, 8)]},
+        Network(grid(11, 11), nodes=dict.fromkeys(Network(grid(11, 11)).nodes, 0.99), q=0.02),
+        {"terminals": [(0, 0), (10, 10)]},
     )
     yield (
         Network(

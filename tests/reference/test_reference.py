@@ -28,9 +28,9 @@ def test_the_methods_agree_exactly_and_floats_follow(question):
 
 
 def test_it_never_calls_the_core(monkeypatch):
+    question = Network(BRIDGE, p=0.5), ["a", "d"]
     for name in [name for name in vars(netrel._core) if not name.startswith("_")]:
         monkeypatch.delattr(netrel._core, name)
-    question = Network(BRIDGE, p=0.5), ["a", "d"]
     # The library itself must fail now, or this test would show nothing.
     with pytest.raises(AttributeError, match="_core"):
         netrel.reliability(*question)

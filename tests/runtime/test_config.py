@@ -1,4 +1,4 @@
-"""`config` and `NETREL_SIMD`: the level of vector instructions can be capped, and changes no bit."""
+"""`config` and `NETREL_SIMD`: the level of vector instructions has a cap, and changes no bit."""
 
 import os
 from pathlib import Path

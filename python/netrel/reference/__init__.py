@@ -1,9 +1,9 @@
 """Slow, plain Python to check the fast engine, or another tool, against.
 
-It never calls the Rust core, and uses no reduction, ordering or memo, so its exact methods take
-time exponential in the number of components.
+It computes nothing in the Rust core, and uses no reduction, ordering or memo, so its exact methods
+take time exponential in the number of components.
 
-It does share the library's Python around the computation: `Network`, the interpretation of the
+It does share what lies around the computation: `Network`, the interpretation of the
 question's arguments, the evaluation of lifetimes, and the result types with the intervals of an
 `Estimate`. A mistake in those would be the same on both sides, and a comparison would not show it.
 """

@@ -36,8 +36,6 @@ const GRANT_MARGIN_DIVISOR: usize = 8;
 /// A full buffer grows by at least its capacity divided by this. Doubling would copy less often,
 /// but could leave half of the memory allowed unused.
 const BUFFER_GROWTH_DIVISOR: usize = 3;
-/// Below this size a buffer takes next to no memory, so it triples.
-const SMALL_BUFFER_BYTES: usize = 1 << 13;
 /// Filling this many items of a buffer counts as one unit of work for [`Budget::poll`].
 const ITEMS_PER_WORK: usize = 4;
 
@@ -140,9 +138,7 @@ impl Budget<'_> {
     #[cold]
     fn grow<T>(&mut self, buffer: &mut Vec<T>, more: usize) -> Result<(), Limit> {
         let old = buffer.capacity();
-        let is_small = old * size_of::<T>() < SMALL_BUFFER_BYTES;
-        let least = if is_small { 3 * old } else { old + old / BUFFER_GROWTH_DIVISOR };
-        let new = buffer.len().saturating_add(more).max(least);
+        let new = buffer.len().saturating_add(more).max(old + old / BUFFER_GROWTH_DIVISOR);
         let before = self.held();
         self.claim((new - old).saturating_mul(size_of::<T>()))?;
         buffer.try_reserve_exact(new - buffer.len()).map_err(|_| Limit::Memory(before))

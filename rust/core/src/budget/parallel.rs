@@ -33,8 +33,7 @@ impl Budget<'_> {
     }
 
     /// Does `work` on every task, with a thread for each of `workers`. A worker is the working
-    /// space of one thread. Which worker gets which
-    /// task varies, so no result may depend on it.
+    /// space of one thread. Which worker gets which task varies, so no result may depend on it.
     ///
     /// The first limit that any thread meets stops them all, and is the one returned.
     pub(crate) fn share_out<W: Send, T>(

@@ -18,12 +18,12 @@ impl Diagram {
     pub fn merged(mut self, budget: &mut Budget) -> Result<Self, Limit> {
         let bytes_before = self.bytes();
         let root = budget.scope(|budget| {
-            let mut merger = Merger {
+            let mut renumbering = Renumbering {
                 positions: Outcome::ALL.map(Position::from).to_vec(),
-                ..Merger::default()
+                ..Renumbering::default()
             };
-            self.levels.iter_mut().rev().try_for_each(|level| merger.merge(level, budget))?;
-            Ok(merger.positions[self.root.index()])
+            self.levels.iter_mut().rev().try_for_each(|level| renumbering.merge(level, budget))?;
+            Ok(renumbering.positions[self.root.index()])
         })?;
         let merged = Self::new(self.levels, root);
         budget.release(bytes_before - merged.bytes());
@@ -32,7 +32,7 @@ impl Diagram {
 }
 
 #[derive(Default)]
-struct Merger {
+struct Renumbering {
     /// The new position of each old one, in the level that was merged last.
     positions: Vec<Position>,
     /// Numbers the pairs of children. Their masses mean nothing.
@@ -41,7 +41,7 @@ struct Merger {
     numbers: Vec<u32>,
 }
 
-impl Merger {
+impl Renumbering {
     /// The level after this one must be the one that was merged last.
     fn merge(
         &mut self,
@@ -50,7 +50,8 @@ impl Merger {
     ) -> Result<(), Limit> {
         self.table.prepare(children.len(), budget)?;
         self.numbers.clear();
-        // The pairs of equal outcomes come first, so each has that outcome's position as its number.
+        // The pairs of equal outcomes come first, so each has that outcome's position as its
+        // number.
         let outcomes = Outcome::ALL.map(|outcome| as_state([outcome.into(); 2]));
         self.table.number(&outcomes, &mut self.numbers, budget)?;
         for nodes in children.chunks(NODES_PER_BATCH) {

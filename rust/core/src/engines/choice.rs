@@ -2,11 +2,11 @@
 
 use super::subsets;
 use crate::algebra::Chance;
-use crate::problem::{Problem, QuestionKind};
+use crate::problem::{Condition, ConditionKind, Problem, QuestionKind};
 use crate::sweep::{KernelKind, Plan, few_arcs, matrix};
 
-/// One-way links are *few* if at most one link in this many is one-way. The general kernel draws
-/// level with the kernel for few arcs at about one in ten, so this leaves a margin.
+/// One-way links are *few* if at most one link in this many is one-way. With more, most
+/// states have arcs, and the kernel for few arcs is no faster than a matrix or the general kernel.
 const LINKS_PER_ONE_WAY_LINK: usize = 16;
 /// This many one-way links count as few even in a small block.
 const ALWAYS_FEW_ONE_WAY_LINKS: usize = 4;
@@ -107,7 +107,9 @@ pub enum Task {
 pub fn expected_kernel<C: Chance>(block: &Problem<C>) -> KernelKind {
     let links = &block.network.links;
     let one_way = links.iter().filter(|link| link.one_way).count();
+    let counts_inputs = |condition: &Condition<C>| matches!(&condition.kind, ConditionKind::Gate { at_least, inputs } if *at_least < inputs.len());
     match block.kind() {
+        _ if block.network.conditions.iter().any(counts_inputs) => KernelKind::Reachability,
         QuestionKind::Connect => KernelKind::Partition,
         QuestionKind::Reach if are_few(one_way, links.len()) => KernelKind::FewArcs,
         QuestionKind::Reach => KernelKind::Matrix,

@@ -29,7 +29,7 @@ const WIDEST_COUNTED: usize = 300;
 const FEW_ARCS_SLOWDOWN: f64 = 2.0;
 /// The cost of a state of the packed kernels whose keys take two or three words.
 const LONG_KEY_SLOWDOWN: f64 = 3.0;
-/// The cost of a state of the general kernel, which takes about ten times as long for each.
+/// The cost of a state of the general kernel, which takes one state and one step at a time.
 const REACHABILITY_SLOWDOWN: f64 = 10.0;
 /// An exact sweep has to carry the states that each one-way link brings to the end of the block. So
 /// for each such link it is taken to cost this many plain sweeps.
@@ -108,6 +108,9 @@ pub struct CostModel {
     /// The factor for each number of frontier nodes that may have links both in and out, and that
     /// for each number that may have two links ahead. They are `None` if both are always 1.
     factors: Option<[Vec<f64>; 2]>,
+    /// Whether a sweep against the links is as cheap as one along them. With several terminals it
+    /// is not, since each waits behind the frontier until the root comes.
+    is_reversible: bool,
     /// Whether states differ in which groups are marked.
     marks_vary: bool,
     /// The cost of one state of a thinned sweep.
@@ -152,6 +155,11 @@ impl CostModel {
             ),
             factors: (two_way_growth > 1.0 || failing_others > 1.0)
                 .then(|| [powers(1.0, two_way_growth), powers(1.0, failing_others)]),
+            is_reversible: question
+                .terminals()
+                .filter(|&node| Some(node) != question.root())
+                .count()
+                == 1,
             marks_vary: 10 * problem.question.terminals().count()
                 < NEARLY_ALL_IN_TENTHS * problem.network.nodes.len(),
         }
@@ -171,9 +179,11 @@ impl CostModel {
         let frontier = prefix.frontier.min(WIDEST_COUNTED);
         let states = self.states_by_frontier[frontier];
         let Some([two_way, two_links]) = &self.factors else { return states };
+        let [inward, outward] = prefix.ways;
+        let against = if self.is_reversible { inward.min(outward) } else { inward };
         // Each frontier node has a link of the cut, so these are the most nodes of either kind.
         states
-            * two_way[frontier.min(prefix.ways[0]).min(prefix.ways[1])]
+            * two_way[frontier.min(against)]
             * two_links[frontier.min(prefix.cut - prefix.frontier)]
     }
 

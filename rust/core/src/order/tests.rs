@@ -40,14 +40,17 @@ fn a_tree_is_swept_a_branch_at_a_time() {
 
 #[test]
 fn an_acyclic_grid_is_swept_in_a_topological_order() {
-    let mut problem = supplied(connecting(&grid(20, 14), [279]), [0]);
-    problem.network.links.iter_mut().for_each(|link| link.one_way = true);
-    let budget = &mut Budget::default();
-    let mut search = Search::new(&problem, KernelKind::Matrix, budget).unwrap();
-    search.improve(f64::INFINITY, budget).unwrap();
-    let plan = Plan::new(&problem, &search.nodes());
-    // Links all lead from older nodes to the newest one, or all the other way.
-    let downstream = plan.crossings().filter(|link| link.ends[1].enters).count();
-    let upstream = plan.crossings().filter(|link| link.ends[0].enters).count();
-    assert!(plan.width <= 16 && downstream.min(upstream) < 10, "{downstream} and {upstream}");
+    for terminals in [279..280, 1..280] {
+        let mut problem = supplied(connecting(&grid(20, 14), terminals.clone()), [0]);
+        problem.network.links.iter_mut().for_each(|link| link.one_way = true);
+        let budget = &mut Budget::default();
+        let mut search = Search::new(&problem, KernelKind::Matrix, budget).unwrap();
+        search.improve(1e7, budget).unwrap();
+        let plan = Plan::new(&problem, &search.nodes());
+        // Links lead from older nodes to the newest one. For one terminal, the reverse will do too.
+        let [tails, heads] =
+            [0, 1].map(|end| plan.crossings().filter(|link| link.ends[end].enters).count());
+        let against = if terminals.len() == 1 { tails.min(heads) } else { tails };
+        assert!(plan.width <= 16 && against < 10, "{tails} and {heads}");
+    }
 }

@@ -256,4 +256,19 @@ mod tests {
         let mut bits = [0.5, 0.3, 0.1, 0.06, 0.04].map(f64::to_bits);
         assert!((threshold_for(3, &mut bits) - 0.2).abs() < 1e-15);
     }
+
+    #[test]
+    fn the_threshold_leaves_the_capacity_however_the_masses_spread() {
+        for ratio in [1.0, 0.99, 0.5, 1e-3_f64] {
+            let masses = Vec::from_iter((0..90).map(|index| ratio.powi(index * 37 % 90)));
+            for capacity in [1, 2, 30, 89] {
+                let threshold = threshold_for(
+                    capacity,
+                    &mut Vec::from_iter(masses.iter().map(|mass| mass.to_bits())),
+                );
+                let survivors: f64 = masses.iter().map(|mass| (mass / threshold).min(1.0)).sum();
+                assert!((survivors - capacity as f64).abs() < 1e-12, "{ratio}: {survivors}");
+            }
+        }
+    }
 }

@@ -293,8 +293,8 @@ impl BitAllocator {
     }
 }
 
-/// For each link, the ends that must be up for it to work. A node's links are *guarded* so up to
-/// the last one with which the links after it would let a path pass, or reach a terminal.
+/// For each link, its *guarded* ends: those that must be up for it to work. An end goes unguarded
+/// if this link and that node's later ones cannot carry a path through it, nor into a terminal.
 fn guarded_ends<C>(
     Problem { network, question }: &Problem<C>,
     order: &[LinkId],

@@ -10,8 +10,9 @@ use crate::budget::{Budget, Limit};
 use crate::tables::Table;
 use crate::util::Sum;
 
-/// A level gets a shard for about this many states, before thinning. A table for fewer stays in a faster cache, but
-/// sorting children into shards costs time of its own, which a level of one shard is spared.
+/// A level gets a shard for about this many states, before thinning. A table for fewer stays in a
+/// faster cache, but sorting children into shards costs time of its own, which a level of one shard
+/// is spared.
 const STATES_PER_SHARD: usize = 6000;
 /// The shards of a level are expanded in this many *groups*. More would use more threads, but each
 /// group keeps a list of children for every shard.

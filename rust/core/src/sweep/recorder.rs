@@ -3,7 +3,8 @@
 //! A child's position in the next level is known only once its shard is merged and thinned. So a
 //! node first names its children by the order in which its group has sent them off. Each shard then
 //! answers each parcel with the positions of the children in it, and each group reads those answers
-//! back in the order of sending. A child that was dropped has the position of the undecided outcome.
+//! back in the order of sending. A child that was dropped has the position of the undecided
+//! outcome.
 
 use super::Pass;
 use super::kernel::{Expander, Kernel, Trace};

@@ -275,7 +275,8 @@ fn an_acyclic_grid_has_a_state_for_each_set_of_reached_nodes() {
 
 #[test]
 fn every_length_of_matrix_is_sound() {
-    // As on the comb below, most links are certain. Every third tooth leads away from the last node.
+    // As on the comb below, most links are certain. Every third tooth leads away from the last
+    // node.
     for width in [5, 8, 10, 12, 14, 17, 19] {
         let last = width - 1;
         let teeth = (0..last).map(|node| if node % 3 == 0 { [last, node] } else { [node, last] });

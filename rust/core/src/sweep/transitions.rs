@@ -1,7 +1,7 @@
 //! The simplest way to state a kind of question: a first key, and the children of a key.
 //!
-//! Whatever implements [`Transitions`] can be swept for its value by [`super::one_by_one`], on all
-//! threads and under any policy, and be recorded by [`super::recorder`] for the folds. With
+//! Whatever implements [`Transitions`] becomes a kernel through [`super::one_by_one`]. It can then
+//! be swept for its value or recorded for the folds, on all threads and under any policy. With
 //! [`Plan::link_step`] it also serves events and failing nodes, without knowing of them.
 
 use super::event_bits::BitStep;

@@ -29,7 +29,8 @@ const GROWTH: usize = 3;
 /// A list is lengthened for this many buckets at a time, as if they were full. With more it would
 /// be lengthened less often, and further than it has to be.
 const BUCKETS_PER_DRAIN: usize = 64;
-/// With this bit a number reads as an ordinary float, so it can pass for a mass while a table grows.
+/// With this bit a number reads as an ordinary float, so it can pass for a mass while a table
+/// grows.
 const NUMBERED: u64 = 1 << 62;
 
 /// A key with its mass.

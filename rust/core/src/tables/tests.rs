@@ -47,7 +47,7 @@ proptest! {
 }
 
 #[test]
-fn keys_with_the_same_digest_stay_apart() {
+fn keys_that_hash_alike_stay_apart() {
     // A first word that cancels the constant makes the product zero, whatever the second is.
     let keys = Vec::from_iter((0..300).map(|index| [GOLDEN_RATIO, index % 20]));
     assert!(keys.iter().all(|key| digest(key) == 0));

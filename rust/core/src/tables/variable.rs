@@ -177,7 +177,8 @@ impl Table for VariableKeyTable {
 
     #[inline(always)]
     fn with_shard_hashes(list: &[u64]) -> impl Iterator<Item = (&[u64], u64)> {
-        // A table takes the top half of a header, so this takes the bits between that and the length.
+        // A table takes the top half of a header, so this takes the bits between that and the
+        // length.
         states_in(list).map(|StoredState(words)| (words, words[HEADER] << u32::BITS))
     }
 

@@ -6,9 +6,9 @@
 //! when it leaves, so each state notes whose fate it will share.
 //!
 //! [`super::partition::supply`] serves wherever a packed key has room. The keys here serve wider
-//! frontiers, and gates. They have a byte for each slot, the *label* of the node's group. The root's
-//! group is `SUPPLIED`. Any other goes by the slot of its member that leaves last, so a grouping has
-//! just one key.
+//! frontiers, and gates. They have a byte for each slot, the *label* of the node's group. The
+//! root's group is `SUPPLIED`. Any other goes by the slot of its member that leaves last, so a
+//! grouping has just one key.
 
 use super::partition;
 use crate::budget::{Budget, Limit};

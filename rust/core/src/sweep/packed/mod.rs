@@ -1,7 +1,7 @@
 //! The kernel for keys of a few words, which go through a step side by side in vectors.
 //!
-//! A kind of question gives a [`Rule`] for each link: what becomes of a key if the link is down, and
-//! if it is up. This module adds the events and failing nodes, the masses, and the recording.
+//! A kind of question gives a [`Rule`] for each link: what becomes of a key if the link is down,
+//! and if it is up. This module adds the events and failing nodes, the masses, and the recording.
 
 mod batch;
 mod events;

@@ -176,8 +176,8 @@ impl<const N: usize, const BITS: u32> PartitionWithArcs<N, BITS> {
     /// Merges two groups on the frontier.
     #[inline(always)]
     fn merge(&mut self, a: u8, b: u8, context: StepContext<N>) {
-        let merger = Layout::<N, BITS>::merge(&mut self.key, [a.into(), b.into()], context.ranks);
-        self.arcs.rename(merger.old as u8, merger.new as u8);
+        let union = Layout::<N, BITS>::merge(&mut self.key, [a.into(), b.into()], context.ranks);
+        self.arcs.rename(union.old as u8, union.new as u8);
     }
 
     /// Makes one group of the ends of an arc, which becomes a loop. The group is marked if either

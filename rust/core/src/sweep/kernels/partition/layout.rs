@@ -47,8 +47,8 @@ use crate::util::Words;
 pub struct Layout<const N: usize, const BITS: u32>;
 
 /// Two groups that have become one. If they were one already, both labels are the same.
-pub struct Merger<W> {
-    /// The representative that has lost that part.
+pub struct Union<W> {
+    /// The node that is no longer a representative.
     pub old: W,
     /// The representative of the whole.
     pub new: W,
@@ -182,7 +182,7 @@ impl<const N: usize, const BITS: u32> Layout<N, BITS> {
     /// Merges the groups of the representatives `a` and `b`, and changes nothing if they are the
     /// same. The field of each slot in `ranks` says how many frontier nodes leave before its node.
     #[inline(always)]
-    pub fn merge<W: Words>(key: &mut [W; N], [a, b]: [W; 2], ranks: &[u64; N]) -> Merger<W> {
+    pub fn merge<W: Words>(key: &mut [W; N], [a, b]: [W; 2], ranks: &[u64; N]) -> Union<W> {
         let is_marked = Self::is_marked(key, a) | Self::is_marked(key, b);
         let ranks = Self::mark([a.splat(0); N], ranks);
         let new =
@@ -197,7 +197,7 @@ impl<const N: usize, const BITS: u32> Layout<N, BITS> {
             *bits =
                 unmarked ^ (members * change) | Self::in_field(new, is_marked & Self::MARK, word);
         }
-        Merger { old, new, is_marked }
+        Union { old, new, is_marked }
     }
 
     #[inline(always)]

@@ -3,7 +3,7 @@
 //! A step has three parts: new nodes enter, the link merges the groups of its ends if it works, and
 //! the nodes whose last link it was leave.
 
-use super::layout::{Layout, Merger};
+use super::layout::{Layout, Union};
 use crate::sweep::packed::Child;
 use crate::sweep::plan::{Crossing, End, Plan};
 use crate::util::Words;
@@ -38,7 +38,8 @@ impl<const N: usize, const BITS: u32> PartitionLink<N, BITS> {
                     Layout::<N, BITS>::put(&mut ranks, slot, rank as u64);
                 }
             }
-            // The ranks of the nodes that stay are still in the right order, so they are not renewed.
+            // The ranks of the nodes that stay are still in the right order, so they are not
+            // renewed.
             frontier.drain(..ends.iter().filter(|end| end.leaves).count());
             let slots = |is_chosen: &dyn Fn(&End) -> bool| {
                 Layout::<N, BITS>::set_of(
@@ -62,7 +63,7 @@ impl<const N: usize, const BITS: u32> PartitionLink<N, BITS> {
 
     /// Lets the link work, in the lanes where it `can_work`.
     #[inline(always)]
-    pub fn cross<W: Words>(&self, key: &mut [W; N], can_work: W) -> Merger<W> {
+    pub fn cross<W: Words>(&self, key: &mut [W; N], can_work: W) -> Union<W> {
         let first = Layout::<N, BITS>::representative(key, self.labels[0]);
         let second = Layout::<N, BITS>::representative(key, self.labels[1]);
         // A link that cannot work merges one group with itself.

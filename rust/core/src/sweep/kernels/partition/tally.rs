@@ -12,7 +12,7 @@
 //! 0, 1 or 2, where 2 means "too many to lose". Once a group with a tally of 1 has left the
 //! frontier, the cap is 1, and the key is as good as a marked partition.
 
-use super::layout::{Layout, Merger, with_first_layout};
+use super::layout::{Layout, Union, with_first_layout};
 use super::link::PartitionLink;
 use crate::algebra::Probability;
 use crate::sweep::kernels::Job;
@@ -103,8 +103,8 @@ impl<const N: usize, const BITS: u32> Tally<N, BITS> {
 
     /// Gives the merged group the tallies of both its parts, unless it is the root's.
     #[inline(always)]
-    fn add_up<W: Words>(&self, groups: &mut Groups<W, N>, merger: Merger<W>) {
-        let Merger { old, new, is_marked } = merger;
+    fn add_up<W: Words>(&self, groups: &mut Groups<W, N>, union: Union<W>) {
+        let Union { old, new, is_marked } = union;
         // If both are one group, the second field is empty by the time that it is read.
         let sum = Self::take(&mut groups.tallies, old) + Self::take(&mut groups.tallies, new);
         if !self.counting.of_losses {
@@ -157,7 +157,7 @@ impl<const N: usize, const BITS: u32> Tally<N, BITS> {
             _ if self.terminals_ahead >= decisive as u64 => cap.splat(0),
             // All that waits or is ahead is then lost, except for one group if there is no root.
             // Losses are counted only if more terminals are wanted than are decisive, so that
-            // group's tally is the cap. Where no tally is, the sum is exact, and fails the test.
+            // group's tally is the cap. If no tally is the cap, their sum is exact, and too large.
             (true, _) => {
                 let allowed = if is_rooted { cap } else { cap + cap };
                 allowed.exceeds(self.sum_of(&groups.tallies) + self.terminals_ahead)
@@ -202,8 +202,8 @@ impl<const N: usize, const BITS: u32, const LEN: usize> Rule<LEN> for Tally<N, B
         let counted = Self::take(&mut tallies, can_work.splat(self.counter));
         let down = Groups { partition: self.link.enter(partition), tallies, counted };
         let mut up = down;
-        let merger = self.link.cross(&mut up.partition, can_work);
-        self.add_up(&mut up, merger);
+        let union = self.link.cross(&mut up.partition, can_work);
+        self.add_up(&mut up, union);
         Branch::new([self.conclude(down), self.conclude(up)])
     }
 }
