@@ -4,7 +4,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 OLDEST := target/oldest
-BENCHMARKS ?= exact growth features analyses structure sampling
+BENCHMARKS ?= exact vectors growth features analyses structure sampling
 
 export VIRTUAL_ENV := $(CURDIR)/$(VENV)
 export PYO3_PYTHON := $(CURDIR)/$(BIN)/python

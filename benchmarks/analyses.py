@@ -71,6 +71,16 @@ def analyses() -> None:
         row(f"{name}, {rtol:g}", question * 1e3, per_node / question, importance / question)
 
 
+def wide_models() -> None:
+    header("all terminals, q = 0.001", "rtol", "nodes", "compile (s)", "bounds of a row (ms)")
+    for name, rtol in ("grid/20x20", 1e-9), ("grid/30x30", 1e-6), ("backbone/europe", 1e-9):
+        network = netrel.Network(case_of(name, "all").links, q=1e-3)
+        seconds, model = best_time(partial(netrel.compile, network, rtol=rtol), enough=2)
+        evaluating = best_time(partial(model.unreliability_bounds, q=5e-4))[0]
+        row(name, rtol, model.stats["states"], seconds, evaluating * 1e3)
+
+
 if __name__ == "__main__":
     calls_and_batches()
     analyses()
+    wide_models()

@@ -53,6 +53,25 @@ def variants(
     yield "all nodes but one", partial(network, case.links), {"at_least": len(nodes) - 1}
 
 
+def grid_questions() -> Iterator[tuple[str, netrel.Network, dict[str, object]]]:
+    """Yield a title, a network and a question's keywords for each kernel at full stretch."""
+    rng, network = random.Random(0), partial(netrel.Network, q=LINK_Q)
+    small, large, long = (case_of(f"grid/{size}", "all") for size in ("6x6", "10x10", "20x14"))
+    yield "grid/10x10, all", network(large.links), {}
+    failing = dict.fromkeys(nodes_of(large), netrel.Fails(NODE_Q))
+    corners = {"terminals": [1, 100]}
+    yield "grid/10x10, two, failing nodes", network(large.links, nodes=failing), corners
+    yield "grid/10x10, all but one", network(large.links), {"at_least": 99}
+    yield "grid/20x14, two, acyclic", network(long.links, directed=True), {"terminals": [1, 280]}
+    arcs = [arc for link in small.links for arc in (link, link[::-1])]
+    both_ways = netrel.Network(arcs, q=[rng.uniform(0.05, 0.2) for _ in arcs], directed=True)
+    yield "grid/6x6, two, unequal arcs both ways", both_ways, {"terminals": [1, 36]}
+    yield "the same, all", both_ways, {"sources": [1]}
+    pumps = set(rng.sample(small.links, 20))
+    mixed = network([netrel.Link(*link, directed=link in pumps) for link in small.links])
+    yield "grid/6x6, all but one, a third one-way", mixed, {"sources": [1], "at_least": 34}
+
+
 def main() -> None:
     header("failing nodes, two terminals", "netrel (ms)", "RePyability (ms)", "ratio")
     for case in (case_of(name, "two") for name in NETWORKS):
@@ -82,6 +101,13 @@ def main() -> None:
                 times[1] * 1e3,
                 times[1] / plain[1],
             )
+
+    header("exact, on one core", "kernel", "states", "seconds", "ns a state")
+    for title, network, question in grid_questions():
+        ask = partial(netrel.reliability, network, **question, rtol=0, threads=1)
+        seconds, result = best_time(ask, enough=1.5)
+        states = result.stats["states"]
+        row(title, result.reason.split()[0], states, seconds, seconds / states * 1e9)
 
 
 if __name__ == "__main__":
