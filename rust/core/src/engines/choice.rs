@@ -107,7 +107,10 @@ pub enum Task {
 pub fn expected_kernel<C: Chance>(block: &Problem<C>) -> KernelKind {
     let links = &block.network.links;
     let one_way = links.iter().filter(|link| link.one_way).count();
-    let counts_inputs = |condition: &Condition<C>| matches!(&condition.kind, ConditionKind::Gate { at_least, inputs } if *at_least < inputs.len());
+    let counts_inputs = |condition: &Condition<C>| match &condition.kind {
+        ConditionKind::Gate { at_least, inputs } => *at_least < inputs.len(),
+        ConditionKind::Event(_) => false,
+    };
     match block.kind() {
         _ if block.network.conditions.iter().any(counts_inputs) => KernelKind::Reachability,
         QuestionKind::Connect => KernelKind::Partition,
