@@ -16,15 +16,15 @@ const WORK_PER_TASK: usize = 1 << 19;
 /// Loading and evaluating a term takes about as long as folding this many nodes.
 const WORK_PER_TERM: usize = 8;
 
-/// Whether so many `rows` go faster in lanes, some of them idle, than one by one.
-pub fn fills_lanes(rows: usize) -> bool {
-    rows >= LANES / 4
-}
+/// So many rows go faster in lanes, some of them idle, than one by one.
+const FEWEST_ROWS_FOR_LANES: usize = LANES / 4;
 
 /// Something that a model answers for each row, `L` rows at a time.
 pub trait RowAnalysis<const L: usize>: Sync {
     /// Working space for one thread.
     type Scratch: Default + Send;
+    /// A model with more nodes than this takes its rows one by one.
+    const MOST_NODES_FOR_LANES: u64 = u64::MAX;
 
     /// Fills in the `results` of up to `L` rows, given the values of all `terms` for those rows.
     fn run(
@@ -45,7 +45,22 @@ struct Worker<const L: usize, Scratch> {
 
 impl Model {
     /// Runs `analysis` on all `rows`, each of which has `per_row` places in `results`.
-    pub(super) fn each_row<const L: usize, A: RowAnalysis<L>>(
+    pub(super) fn each_row<A: RowAnalysis<LANES> + RowAnalysis<1>>(
+        &self,
+        analysis: &A,
+        rows: &impl Rows,
+        results: &mut [f64],
+        per_row: usize,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        let has_room = self.stats.states <= <A as RowAnalysis<LANES>>::MOST_NODES_FOR_LANES;
+        match results.len() / per_row >= FEWEST_ROWS_FOR_LANES && has_room {
+            true => self.each_row_in_lanes::<LANES, A>(analysis, rows, results, per_row, budget),
+            false => self.each_row_in_lanes::<1, A>(analysis, rows, results, per_row, budget),
+        }
+    }
+
+    fn each_row_in_lanes<const L: usize, A: RowAnalysis<L>>(
         &self,
         analysis: &A,
         rows: &impl Rows,

@@ -11,7 +11,7 @@
 use std::array::from_fn;
 
 use super::Model;
-use super::batch::{LANES, RowAnalysis, fills_lanes};
+use super::batch::RowAnalysis;
 use crate::algebra::{Bounds, Chance, Lanes, Probability, Rows, Symbol};
 use crate::analysis::symbolic::TermValues;
 use crate::budget::{Budget, Limit};
@@ -35,10 +35,7 @@ impl Model {
         masses: &mut [f64],
         budget: &mut Budget,
     ) -> Result<(), Limit> {
-        match fills_lanes(masses.len() / MASSES) {
-            true => self.each_row::<LANES, _>(&ValueBounds, rows, masses, MASSES, budget),
-            false => self.each_row::<1, _>(&ValueBounds, rows, masses, MASSES, budget),
-        }
+        self.each_row(&ValueBounds, rows, masses, MASSES, budget)
     }
 
     /// What the diagrams show in each lane.

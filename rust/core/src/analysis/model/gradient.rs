@@ -18,7 +18,7 @@
 //! negative, then G ≥ q(H↓ − L↓) ≥ q(H↑ − L↓) ≥ qL′, and if L′ is, then G ≥ pH′ in the same way.
 
 use super::Model;
-use super::batch::{LANES, RowAnalysis, fills_lanes};
+use super::batch::RowAnalysis;
 use super::bounds::{BoundsScratch, MASSES, masses_of};
 use crate::algebra::{Chance, Probability, Rows, Symbol};
 use crate::analysis::influence::{BlockInfluence, DiagramScratch, TermInfluences};
@@ -39,7 +39,7 @@ impl Model {
         budget: &mut Budget,
     ) -> Result<(), Limit> {
         assert!(self.is_exact(), "a thinned model has only bounds");
-        self.each_gradient(&Gradient, rows, gradients, self.input_count().max(1), budget)
+        self.each_row(&Gradient, rows, gradients, self.input_count().max(1), budget)
     }
 
     /// Fills in [`Self::gradient_bounds_len`] numbers for each row: its masses as from
@@ -50,26 +50,12 @@ impl Model {
         results: &mut [f64],
         budget: &mut Budget,
     ) -> Result<(), Limit> {
-        self.each_gradient(&GradientBounds, rows, results, self.gradient_bounds_len(), budget)
+        self.each_row(&GradientBounds, rows, results, self.gradient_bounds_len(), budget)
     }
 
     /// How many numbers [`Self::gradient_bounds`] gives for a row.
     pub fn gradient_bounds_len(&self) -> usize {
         MASSES + 2 * self.input_count()
-    }
-
-    fn each_gradient<A: RowAnalysis<LANES> + RowAnalysis<1>>(
-        &self,
-        analysis: &A,
-        rows: &impl Rows,
-        results: &mut [f64],
-        per_row: usize,
-        budget: &mut Budget,
-    ) -> Result<(), Limit> {
-        match fills_lanes(results.len() / per_row) && self.stats.states <= MOST_NODES_FOR_LANES {
-            true => self.each_row::<LANES, _>(analysis, rows, results, per_row, budget),
-            false => self.each_row::<1, _>(analysis, rows, results, per_row, budget),
-        }
     }
 
     /// Fills in the influences `of_terms`, on the reading in which a dropped state works with the
@@ -98,6 +84,7 @@ struct Gradient;
 
 impl<const L: usize> RowAnalysis<L> for Gradient {
     type Scratch = (InfluenceScratch<L>, TermInfluences<L>);
+    const MOST_NODES_FOR_LANES: u64 = MOST_NODES_FOR_LANES;
 
     fn run(
         &self,
@@ -122,6 +109,7 @@ struct GradientBounds;
 
 impl<const L: usize> RowAnalysis<L> for GradientBounds {
     type Scratch = (BoundsScratch<L>, InfluenceScratch<L>, [TermInfluences<L>; 2]);
+    const MOST_NODES_FOR_LANES: u64 = MOST_NODES_FOR_LANES;
 
     fn run(
         &self,

@@ -1,7 +1,7 @@
 //! A model's reliability or unreliability.
 
 use super::Model;
-use super::batch::{LANES, RowAnalysis, fills_lanes};
+use super::batch::RowAnalysis;
 use crate::algebra::{LaneProbability, Lanes, Rows};
 use crate::analysis::symbolic::TermValues;
 use crate::budget::{Budget, Limit};
@@ -26,10 +26,7 @@ impl Model {
         budget: &mut Budget,
     ) -> Result<(), Limit> {
         assert!(self.is_exact(), "a thinned model has only bounds");
-        match fills_lanes(values.len()) {
-            true => self.each_row::<LANES, _>(&side, rows, values, 1, budget),
-            false => self.each_row::<1, _>(&side, rows, values, 1, budget),
-        }
+        self.each_row(&side, rows, values, 1, budget)
     }
 }
 

@@ -54,19 +54,21 @@ pub fn run<J: Job>(plan: &Plan, chances: &[Probability], job: &mut J) -> Option<
 struct Reachability<'a, S> {
     plan: &'a Plan,
     counting: Counting,
-    /// There is one for each step.
+    /// There is one for each step. Only those of links are read.
     lookaheads: Vec<Lookahead>,
     sets: PhantomData<S>,
 }
 
 impl<'a, S: SlotSet> Reachability<'a, S> {
     fn new(plan: &'a Plan, goal: Goal) -> Self {
-        let mut lookahead = Lookahead { terminals_ahead: plan.goal.total, ..Lookahead::default() };
+        let mut lookahead = Lookahead::default();
         let mut is_exit = vec![false; plan.width];
         let lookaheads = plan.steps.iter().map(|step| {
+            if let Some(crossing) = &step.crossing {
+                lookahead.terminals_ahead = crossing.terminals_ahead;
+                lookahead.root_has_entered = plan.goal.is_rooted && !crossing.is_root_ahead;
+            }
             for end in step.ends() {
-                lookahead.terminals_ahead -= if end.enters { end.terminal_count } else { 0 };
-                lookahead.root_has_entered |= end.is_root;
                 let was_exit = std::mem::replace(&mut is_exit[end.slot], end.has_later_way_out);
                 lookahead.exits += usize::from(end.has_later_way_out);
                 lookahead.exits -= usize::from(was_exit);
