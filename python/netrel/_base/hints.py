@@ -16,6 +16,15 @@ def suggestion(unknown: object, known: Collection[Hashable], plural: str) -> str
     It is "; did you mean 'a'?" if a `known` name is near the `unknown` one. Otherwise it lists the
     first few, as in ", whose nodes are 'x', 'y'", where `plural` is "nodes".
     """
+    if hint := near_miss(unknown, known):
+        return hint
+    shown = ", ".join(map(repr, islice(known, MOST_LABELS_SHOWN)))
+    more = ", ..." if len(known) > MOST_LABELS_SHOWN else ""
+    return f", whose {plural} are {shown}{more}" if shown else f", which has no {plural}"
+
+
+def near_miss(unknown: object, known: Collection[Hashable]) -> str:
+    """The text "; did you mean 'a'?" if a `known` name is near the `unknown` one, or else ""."""
     from difflib import get_close_matches
 
     by_text = {str(label).casefold(): label for label in known}
@@ -24,8 +33,4 @@ def suggestion(unknown: object, known: Collection[Hashable], plural: str) -> str
         nearest = [text]
     else:
         nearest = get_close_matches(text, by_text, n=1, cutoff=_LEAST_SIMILARITY)
-    if nearest:
-        return f"; did you mean {by_text[nearest[0]]!r}?"
-    shown = ", ".join(map(repr, islice(known, MOST_LABELS_SHOWN)))
-    more = ", ..." if len(known) > MOST_LABELS_SHOWN else ""
-    return f", whose {plural} are {shown}{more}" if shown else f", which has no {plural}"
+    return f"; did you mean {by_text[nearest[0]]!r}?" if nearest else ""

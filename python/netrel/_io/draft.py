@@ -2,14 +2,17 @@
 
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, Self, TypeVar
 
 from netrel._base.checks import check_choice, checked_flag
 from netrel._base.containers import as_dict, is_collection
 from netrel._base.errors import InputError, warn
+from netrel._base.options import option
 from netrel._network.components import Link
+from netrel._network.conditions import Need
 from netrel._network.link_probabilities import names_and_fill
+from netrel._probability.values import Probability
 
 _Built = TypeVar("_Built")
 
@@ -56,6 +59,10 @@ class Options:
             options.events = events
         return options
 
+    def refuse_table_options(self, kind: str) -> None:
+        """Refuse the options that concern columns, for a `kind` of input that has no such columns."""
+        self.refuse("p q ends mttf mttr percent decimal events label", kind)
+
     def refuse(self, names: str, kind: str) -> None:
         """Raise an error if one of the space-separated `names` is set for this `kind` of input.
 
@@ -63,7 +70,19 @@ class Options:
         """
         for name in names.split():
             if (value := getattr(self, name)) is not None:
-                raise InputError(f"{name}={value!r} does not apply to {kind}")
+                raise InputError(f"{option(name, value)} does not apply to {kind}")
+
+
+@dataclass(slots=True)
+class LinkDraft:
+    """The fields of a `Link`, while they may still change."""
+
+    u: Hashable
+    v: Hashable
+    p: Probability | None = None
+    name: Hashable = None
+    directed: bool = False
+    needs: Need = None
 
 
 @dataclass
@@ -71,11 +90,18 @@ class Draft:
     """The parts of a network as a reader found them, before `fill` and `directed` are applied."""
 
     options: Options
-    links: list[Link]
-    nodes: list[Any] | None = None
-    events: dict[Hashable, Any] | None = None
+    links: list[LinkDraft]
+    nodes: list[Any] = field(default_factory=list)
+    """The label or the `Node` of every node, in order."""
+    events: dict[Hashable, Any] = field(default_factory=dict)
     sources: list[Hashable] = field(default_factory=list)
-    positions: dict[Hashable, Any] | None = None
+    positions: dict[Hashable, Any] = field(default_factory=dict)
+    link_data: dict[str, Any] = field(default_factory=dict)
+    """Columns that are final: lists or arrays in the order of `links`, in netrel's units."""
+    node_data: dict[str, Any] = field(default_factory=dict)
+    """Likewise, in the order of `nodes`."""
+    traffic: dict[tuple[Hashable, Hashable], float] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
 
     def built(self, make: Callable[..., _Built], prefix: str = "") -> _Built:
         """Build the network with the class `make`, then issue each warning after `prefix`."""
@@ -85,10 +111,28 @@ class Draft:
             warnings += (
                 f"every link has its own probability, so {form} is unused" for form in options.fill
             )
-        if options.directed is not None:
-            links = [replace(link, directed=options.directed) for link in links]
-        parts = {"nodes": self.nodes, "events": self.events, "positions": self.positions}
-        network = make(links, sources=self.sources, **parts, **options.fill)
+        network = make(
+            [
+                Link(
+                    link.u,
+                    link.v,
+                    link.p,
+                    name=link.name,
+                    directed=link.directed if options.directed is None else options.directed,
+                    needs=link.needs,
+                )
+                for link in links
+            ],
+            nodes=self.nodes,
+            events=self.events or None,
+            sources=self.sources,
+            positions=self.positions,
+            link_data=self.link_data,
+            node_data=self.node_data,
+            traffic=self.traffic,
+            units=self.units,
+            **options.fill,
+        )
         for warning in warnings:
             warn(prefix + warning)
         return network

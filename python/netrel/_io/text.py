@@ -65,8 +65,8 @@ def decoded(data: bytes, encoding: str | None, warnings: list[str]) -> str:
         raise InputError(f"there is no text encoding called {stated!r}") from None
     if max(text.count("\n"), text.count("\r")) > MOST_LINES:
         raise InputError(f"the file has more than {MOST_LINES:,} lines, which is the limit")
-    # Old DOS tools end a file with Ctrl-Z.
-    return text.lstrip("\ufeff").removesuffix("\x1a")
+    # Old DOS tools end a file with Ctrl-Z, and some programs pad it to a whole block with NUL.
+    return text.lstrip("\ufeff").rstrip("\0").removesuffix("\x1a")
 
 
 def with_plain_line_ends(text: str) -> str:
@@ -99,6 +99,8 @@ def _unicode_encoding(data: bytes) -> str | None:
             return encoding
     # In UTF-16 each ASCII character, such as a delimiter or a line end, has a zero byte. That byte
     # comes second in little-endian order.
+    # Zeros at the end are padding, which a file in any encoding may have.
+    data = data.rstrip(b"\0")
     even, odd = data[0::2].count(0), data[1::2].count(0)
     if even + odd > len(data) * _UTF16_ZERO_SHARE:
         return "utf-16-le" if odd > even else "utf-16-be"

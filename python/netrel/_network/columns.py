@@ -15,6 +15,7 @@ from netrel._network.components import (
     describe_link,
     number_identical_links,
 )
+from netrel._network.data import NO_DATA, NetworkData
 from netrel._network.dependencies import NO_DEPENDENCIES, Dependencies, dependencies_of
 from netrel._network.link_probabilities import LinkProbabilities, filled_in
 from netrel._network.parse_links import parse_links
@@ -26,7 +27,7 @@ _NO_LINKS: frozenset[int] = frozenset()
 
 
 class NetworkColumns:
-    """What a `Network` holds. Nothing but the cached graph changes after the constructor.
+    """What a `Network` holds. Nothing but the cached graph changes once a network has them.
 
     Columns are stored rather than `Link` objects because they are far cheaper to make, and are what
     the core takes.
@@ -37,6 +38,7 @@ class NetworkColumns:
 
     __slots__ = (
         "cached_graph",
+        "data",
         "dependencies",
         "ends",
         "link_names",
@@ -63,6 +65,7 @@ class NetworkColumns:
     sources: tuple[Hashable, ...]
     """The labels of the supply nodes."""
     positions: Positions
+    data: NetworkData
     cached_graph: tuple[_core.Graph, bool] | None
     """What `core_graph` has built, and whether that graph holds at every age."""
 
@@ -77,7 +80,7 @@ class NetworkColumns:
         sources: Any,
         positions: Any,
     ) -> None:
-        """Checks the arguments of `Network`."""
+        """Checks the arguments of `Network`, except for its data."""
         if directed is not False:
             directed = checked_flag(directed, "directed")
         has_fill = p is not None or q is not None
@@ -103,6 +106,7 @@ class NetworkColumns:
         self.positions = (
             {} if positions is None else checked_positions(positions, self.node_numbers)
         )
+        self.data = NO_DATA
         self.cached_graph = None
 
     def link_count(self) -> int:

@@ -13,6 +13,7 @@ from netrel._base.pickling import Recipe, named_in_pickles, recipe
 from netrel._network.columns import NetworkColumns
 from netrel._network.components import Component, Link, describe_component
 from netrel._network.link_probabilities import names_and_fill
+from netrel._network.parse_data import updated_data
 from netrel._probability.values import Probability
 
 if TYPE_CHECKING:
@@ -40,7 +41,8 @@ class Network:
     `Fails`, a `Repairable`, or a SciPy distribution of the lifetime. It may also be left out, as
     long as no call needs it.
 
-    A network is immutable and hashable, and can be compared and pickled.
+    A network is immutable and hashable, and can be compared and pickled. Equality ignores its
+    positions, data, traffic and units.
 
     Parameters
     ----------
@@ -66,7 +68,17 @@ class Network:
         The supply nodes, kept as ``.sources``. A question uses them only if it is given
         ``sources=network.sources``.
     positions : mapping, optional
-        The ``(x, y)`` of nodes by their labels, for pictures. Equality ignores them.
+        The ``(x, y)`` of nodes by their labels, for pictures.
+    link_data : mapping or pandas.DataFrame, optional
+        Columns of your own data, such as ``length`` in km, by their names. A column has a value for
+        each link in order, or maps links' names or pairs of nodes to values.
+    node_data : mapping or pandas.DataFrame, optional
+        Columns for the nodes, such as ``demand``. Each is in the order of ``.nodes``, or maps
+        labels to values.
+    traffic : mapping, optional
+        The amount that flows between each pair of nodes ``(u, v)``.
+    units : mapping of str to str, optional
+        The unit of each column that has one, as text.
 
     Raises
     ------
@@ -107,8 +119,15 @@ class Network:
         q: float | Fraction | Iterable[float | Fraction | None] | None = None,
         sources: Iterable[Hashable] | None = (),
         positions: Mapping[Any, Iterable[float]] | None = None,
+        link_data: Mapping[str, Any] | pd.DataFrame | None = None,
+        node_data: Mapping[str, Any] | pd.DataFrame | None = None,
+        traffic: Mapping[Any, float] | None = None,
+        units: Mapping[str, str] | None = None,
     ) -> None:
-        self._columns = NetworkColumns(links, nodes, events, directed, p, q, sources, positions)
+        columns = NetworkColumns(links, nodes, events, directed, p, q, sources, positions)
+        if not (link_data is None and node_data is None and traffic is None and units is None):
+            columns.data = updated_data(columns, link_data, node_data, traffic, units)
+        self._columns = columns
         # A large network is often solved without anyone asking for its `Link` objects.
         self._links: tuple[Link, ...] | None = None
 
@@ -361,6 +380,29 @@ class Network:
         return MappingProxyType(self._columns.positions)
 
     @property
+    def link_data(self) -> Mapping[str, NDArray[Any]]:
+        """Each column of data on the links, by its name, as a read-only array in their order.
+
+        It holds floats with NaN for what is missing, or else objects with None.
+        """
+        return MappingProxyType(self._columns.data.links)
+
+    @property
+    def node_data(self) -> Mapping[str, NDArray[Any]]:
+        """Each column of data on the nodes, like `link_data`, in the order of `nodes`."""
+        return MappingProxyType(self._columns.data.nodes)
+
+    @property
+    def traffic(self) -> Mapping[tuple[Hashable, Hashable], float]:
+        """The amount that flows from one node to another, by the pair of their labels."""
+        return MappingProxyType(self._columns.data.traffic)
+
+    @property
+    def units(self) -> Mapping[str, str]:
+        """The unit of each column that has a known one, by the column's name."""
+        return MappingProxyType(self._columns.data.units)
+
+    @property
     def components(self) -> tuple[Component, ...]:
         """Everything that can fail: the links, the nodes that have a probability, then the events.
 
@@ -397,6 +439,7 @@ class Network:
             events=dict(self.events),
             sources=self.sources,
             positions=self._columns.positions or None,
+            **self._columns.data.for_pickle(),
         )
 
     def __repr__(self) -> str:

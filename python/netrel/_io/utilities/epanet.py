@@ -7,11 +7,10 @@ from collections.abc import Hashable
 from contextlib import suppress
 
 from netrel._base.errors import InputError
-from netrel._io.draft import Draft, Options, located
+from netrel._io.draft import Draft, LinkDraft, Options, located
 from netrel._io.numbers import number_in
 from netrel._io.tables.link_table import Place, Row
 from netrel._io.text import with_plain_line_ends
-from netrel._network.components import Link
 
 # A section is known by its first four letters, so that [PIPE] is [PIPES].
 _SOURCE_SECTIONS = ("RESE", "TANK")
@@ -30,7 +29,7 @@ _TOKEN = re.compile(r'"([^"]*)"?|(\S+)')
 
 
 def read_epanet(text: str, options: Options) -> Draft:
-    options.refuse("p q ends mttf mttr percent decimal events label", "an EPANET file")
+    options.refuse_table_options("an EPANET file")
     sections = _sections(text, options)
     nodes: dict[Hashable, str] = {}
     for section in _NODE_SECTIONS:
@@ -40,7 +39,7 @@ def read_epanet(text: str, options: Options) -> Draft:
             nodes[label] = section
     if not nodes:
         raise InputError("there are no [JUNCTIONS], [RESERVOIRS] or [TANKS]")
-    links: dict[str, Link] = {}
+    links: dict[str, LinkDraft] = {}
     for section in _LINK_SECTIONS:
         for place, cells in sections[section]:
             with located(place):
@@ -55,7 +54,7 @@ def read_epanet(text: str, options: Options) -> Draft:
             if cells[0] in nodes and math.isfinite(x) and math.isfinite(y):
                 positions[cells[0]] = x, y
     sources = [label for label, section in nodes.items() if section in _SOURCE_SECTIONS]
-    return Draft(options, list(links.values()), list(nodes), None, sources, positions)
+    return Draft(options, list(links.values()), list(nodes), {}, sources, positions)
 
 
 def _sections(text: str, options: Options) -> defaultdict[str, list[Row]]:
@@ -79,14 +78,16 @@ def _sections(text: str, options: Options) -> defaultdict[str, list[Row]]:
     return sections
 
 
-def _link(section: str, cells: list[str], nodes: dict[Hashable, str]) -> Link:
+def _link(section: str, cells: list[str], nodes: dict[Hashable, str]) -> LinkDraft:
     if len(cells) < 3:
         raise InputError("a link needs an id and two nodes")
     name, u, v = cells[:3]
     for end in (u, v):
         if end not in nodes:
             raise InputError(f"{name!r} ends at {end!r}, which is no junction, reservoir or tank")
-    return Link(u, v, name=name, directed=_is_one_way(section, [cell.upper() for cell in cells]))
+    return LinkDraft(
+        u, v, name=name, directed=_is_one_way(section, [cell.upper() for cell in cells])
+    )
 
 
 def _is_one_way(section: str, cells: list[str]) -> bool:

@@ -5,9 +5,8 @@ import re
 from typing import NamedTuple
 
 from netrel._base.errors import InputError
-from netrel._io.draft import Draft, Options
+from netrel._io.draft import Draft, LinkDraft, Options
 from netrel._io.text import line_at, with_plain_line_ends
-from netrel._network.components import Link
 
 # These are the columns that are read, by MATPOWER's names for them and counted from 1.
 _COLUMNS = {
@@ -42,7 +41,7 @@ class _Row(NamedTuple):
 
 
 def read_matpower(text: str, options: Options) -> Draft:
-    options.refuse("p q ends mttf mttr percent decimal events label", "a MATPOWER case")
+    options.refuse_table_options("a MATPOWER case")
     matrices = _matrices(_without_comments(text), options)
     is_in_service: dict[float, bool] = {}
     for line, (number, kind) in matrices["bus"]:
@@ -63,7 +62,7 @@ def read_matpower(text: str, options: Options) -> Draft:
         if status not in (0, 1):
             raise InputError(f"line {line}: a branch's status must be 0 or 1, not {status:g}")
         if are_in_service(line, u, v) and status:
-            links.append(Link(int(u), int(v), name=f"branch {number}"))
+            links.append(LinkDraft(int(u), int(v), name=f"branch {number}"))
         elif status:
             options.warnings.append("branches in service that end at an isolated bus are left out")
     nodes = [int(bus) for bus, in_service in is_in_service.items() if in_service]

@@ -1,0 +1,102 @@
+"""Finding what a user means by an item: a component, a link's name, a pair of nodes or a label."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Hashable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
+
+from netrel._base.containers import is_collection, is_hashable, is_tabular, listed
+from netrel._base.errors import InputError
+from netrel._base.hints import near_miss
+from netrel._network.components import Event, Link, Node
+
+if TYPE_CHECKING:
+    from netrel._network.columns import NetworkColumns
+
+Kind: TypeAlias = Literal["link", "node", "event"]
+_WAYS_TO_NAME = {
+    "link": "link, link's name, pair of linked nodes",
+    "node": "node",
+    "event": "event",
+}
+
+
+class Found(NamedTuple):
+    kind: Kind
+    positions: list[int]
+    """The positions of the links, the number of the node, or the position of the event."""
+
+
+class ItemFinder:
+    """Looks items up in one network. Each index is built when it is first needed."""
+
+    def __init__(self, columns: NetworkColumns) -> None:
+        self._columns = columns
+
+    def find(self, item: Any, where: str, kinds: tuple[Kind, ...]) -> Found:
+        """What `item` stands for among these `kinds`. It must have exactly one meaning.
+
+        Errors say `where` the item was given, as in "the group 'duct'".
+        """
+        meanings = self.meanings(item, kinds)
+        if len(meanings) == 1:
+            return meanings[0]
+        if meanings:
+            raise InputError(
+                f"{item!r} in {where} has several meanings: "
+                "give an item of network.links, or Node(label)"
+            )
+        ways = " or ".join(", ".join(_WAYS_TO_NAME[kind] for kind in kinds).rsplit(", ", 1))
+        known = [name for kind in kinds for name in self._by_name(kind)]
+        raise InputError(f"{item!r} in {where} is no {ways} of the network{near_miss(item, known)}")
+
+    def meanings(self, item: Any, kinds: tuple[Kind, ...]) -> list[Found]:
+        """Everything among these `kinds` that `item` could stand for."""
+        found: list[tuple[Kind, list[int] | None]] = []
+        if isinstance(item, Link):
+            found = [("link", self._links.get(item))]
+        elif isinstance(item, Node):
+            found = [("node", self._nodes.get(item.label))]
+        elif isinstance(item, Event):
+            found = [("event", self._events.get(item.name))]
+        else:
+            is_row = isinstance(item, list) or (is_tabular(item) and is_collection(item))
+            key = tuple(listed(item, "an item")) if is_row else item
+            if is_hashable(key):
+                found = [(kind, self._by_name(kind).get(key)) for kind in kinds]
+                found += [("link", self._pairs.get(key))] if isinstance(key, tuple) else []
+        return [Found(kind, positions) for kind, positions in found if positions and kind in kinds]
+
+    def _by_name(self, kind: Kind) -> dict[Hashable, list[int]]:
+        return self._names if kind == "link" else self._nodes if kind == "node" else self._events
+
+    @cached_property
+    def _links(self) -> dict[Hashable, list[int]]:
+        return {link: [position] for position, link in enumerate(self._columns.link_items())}
+
+    @cached_property
+    def _nodes(self) -> dict[Hashable, list[int]]:
+        return {label: [number] for label, number in self._columns.node_numbers.items()}
+
+    @cached_property
+    def _events(self) -> dict[Hashable, list[int]]:
+        events = self._columns.dependencies.events
+        return {event.name: [position] for position, event in enumerate(events)}
+
+    @cached_property
+    def _names(self) -> dict[Hashable, list[int]]:
+        names = defaultdict(list)
+        for position, name in self._columns.link_names.items():
+            names[name].append(position)
+        return dict(names)
+
+    @cached_property
+    def _pairs(self) -> dict[Hashable, list[int]]:
+        pairs: dict[Hashable, list[int]] = defaultdict(list)
+        for position in range(self._columns.link_count()):
+            u, v = self._columns.labels_of(position)
+            for pair in {(u, v), (v, u)}:
+                pairs[pair].append(position)
+        return dict(pairs)
