@@ -78,6 +78,15 @@ REPRODUCIBLE = {
     "network without probabilities": lambda: Network(BRIDGE),
     "network with every feature": lambda: FULL,
     "network with a lifetime": lambda: Network(BRIDGE[:1], p=stats.weibull_min(2, scale=10)),
+    "network with data": lambda: Network(
+        BRIDGE,
+        p=0.9,
+        link_data={"length": [1, 2, None, 4, 5], "kind": "pipe"},
+        node_data={"demand": {"d": 7}},
+        traffic={("a", "d"): 2},
+        units={"demand": "MW"},
+    ),
+    "result of 0": lambda: netrel.reliability(FULL, sources=["a"]),
     "components": lambda: FULL.components,
     "link": lambda: Link(0, 1),
     "node": lambda: Node("b", Fails(0.25), needs="mains"),
@@ -141,7 +150,7 @@ CASES = REPRODUCIBLE | TUNED
 _ARGUMENTS = {("Polynomial", "unreliability"): [0.25], ("Polynomial", "__call__"): [0.25]}
 _SPECIAL_METHODS = ("__call__", "__float__", "__iter__", "__len__")
 # These change the object, or give what other members give as another library's object.
-_NOT_READ = {"clear", "terms", "to_networkx", "to_pandas", "to_sympy", "symbols"}
+_NOT_READ = {"clear", "terms", "to_networkx", "to_pandas", "to_sympy", "symbols", "without"}
 
 
 def readings(value):
@@ -169,7 +178,9 @@ def _members(value):
     owners = [owner for owner in type(value).__mro__ if owner.__module__.startswith("netrel")]
     names = {name for owner in owners for name in [*vars(owner), *inspect.get_annotations(owner)]}
     for name in sorted(names - _NOT_READ):
-        if (name.startswith("_") and name not in _SPECIAL_METHODS) or name.startswith("from_"):
+        if (name.startswith("_") and name not in _SPECIAL_METHODS) or name.startswith(
+            ("from_", "with_")
+        ):
             continue
         member = getattr(value, name)
         if inspect.ismethod(member):

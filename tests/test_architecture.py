@@ -29,10 +29,11 @@ LAYERS = [
 ]
 UPWARD_IMPORTS = {
     # The conversions are methods of `Network`, and import their modules when they are called.
-    ("_network.network", "_io.interop.data_frames"),
-    ("_network.network", "_io.interop.matrices"),
-    ("_network.network", "_io.interop.networkx_graphs"),
-    # These are for annotations alone: `LimitError.best`, and the arguments in the core's stub.
+    ("_network.conversions", "_io.interop.converting"),
+    ("_network.conversions", "_io.interop.data_frames"),
+    ("_network.conversions", "_io.interop.networkx_graphs"),
+    # These are for annotations alone: a table to join, `LimitError.best`, and the core's arguments.
+    ("_network.conversions", "_io.draft"),
     ("_base.errors", ""),
     ("_core", "_network.core_graph"),
     ("_core", "_runtime.limits"),

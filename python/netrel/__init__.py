@@ -10,7 +10,8 @@ that must be connected, or be reached from the sources.
 
 Where to start:
 
-- To describe a network, use `Network`, `read` or `example`.
+- To describe a network, use `Network`, `read` or `example`. Its methods, such as `with_rates`
+  and `without`, edit it.
 - For its reliability, exactly or within guaranteed bounds, use `reliability`. If the network is too
   wide for that, `simulate` estimates it.
 - For each node or pair of nodes, use `per_node` and `pairwise`.

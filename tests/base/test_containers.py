@@ -305,7 +305,6 @@ def test_the_quick_path_of_a_model_sees_a_mask():
         lambda span: Network(PATH, p=np.array([span, span])),
         lambda span: Network([(0, 1, span)]),
         lambda span: Network.from_matrix(np.array([[span]])),
-        lambda span: Network.from_pandas(FRAME[["u", "v"]].assign(mttf=span, mttr=span)),
         lambda span: netrel.polynomial(NETWORK)(np.array([span])),
         ROW_READERS["model"],
     ],

@@ -79,8 +79,8 @@ def test_a_warning_with_nowhere_to_go_leaves_the_answer_alone(tmp_path, redirect
         ("bridge.csv --p 1e999", "E+999"),
         ("bridge.csv --p 0.9 --q 0.1", "not both"),
         ("bridge.csv --p 0.9 --terminals a D", "did you mean 'd'?"),
-        ("bridge.csv --p 0.9 --terminals a d --at-least 3", "at_least must be from 1 to"),
-        ("bridge.csv --p 0.9 --at-least 3 --max-memory 10", "raise max_memory"),
+        ("bridge.csv --p 0.9 --terminals a d --at-least 3", "--at-least must be from 1 to"),
+        ("bridge.csv --p 0.9 --at-least 3 --max-memory 10", "raise --max-memory"),
     ],
 )
 def test_an_error_is_one_line(command, line, message):

@@ -47,7 +47,7 @@ def padded(network, terminals, sources, at_least):
 def test_bounds_hold_the_reference_at_rows_that_the_model_was_not_thinned_for():
     gaps = []
 
-    @settings(max_examples=25)
+    @settings(max_examples=60)
     @given(whole_questions(5).filter(lambda asked: len(asked["network"].nodes) > 2))
     def check(question):
         wide, wide_question = padded(**with_values(question, [0.8, 1, 0.5]))

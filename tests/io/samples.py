@@ -11,6 +11,19 @@ from support import DATA
 
 STORED_JSON = DATA / "version1.json"
 
+# Random networks show by chance what would be a sign of a mistake in a real file.
+DOUBTS = [
+    f"ignore:.*({sign})"
+    for sign in (
+        "look alike",
+        "both directions",
+        "are called",
+        "probability of 1",
+        "looks? like",
+        "more than once",
+    )
+]
+
 TABLE = """Ring of 2026
 name;from;to;availability (%);mttf;mttr;directed;srlg
 west;Ulm;Bonn;99,5;;;no;

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import netrel
 from netrel import Fails, InputError, Link
+from samples import DOUBTS
 
 CLEAN = "source,target,p\nKöln,007,0.9\n007,NA,0.25\n"
 LINKS = (Link("Köln", "007", 0.9), Link("007", "NA", 0.25))
@@ -95,7 +96,7 @@ def test_nothing_is_passed_over_in_silence(read, content, options, message):
         ("u,v,p\n", {}, "no link under the header"),
         ("here,there,odds\na,b,0.9\n", {}, "no header .* set ends .* format='list'"),
         ("u,v,p\n\na,b,high\n", {}, "line 3: in column 'p', 'high' is not a number"),
-        ("u,v,p\na,b,nan\n", {}, "'nan' is not a number"),
+        ("u,v,p\na,b,n/a\n", {}, "'n/a' is not a number"),
         ("u,v,p\na,b,99.9\n", {}, "99.9 is not a probability .* put % after it"),
         ("u,v,p\na,b,0,9\n", {}, "line 2: 4 cells under 3 column names"),
         ("u,v,p\na,,0.9\n", {}, "line 2: no node in column 'v'"),
@@ -105,7 +106,7 @@ def test_nothing_is_passed_over_in_silence(read, content, options, message):
         ("u,v,p\na,b,0.9\n", {"p": "up"}, "no column is called 'up'"),
         ("u,v,directed\na,b,up\n", {}, "line 2: column 'directed' says 'up'"),
         ("u,v,srg\na,b,duct\n", {}, "line 2: column 'srg' says 'duct'"),
-        (b"PK\x03\x04", {}, "workbook"),
+        (b"PK\x03\x04", {}, "a zip archive"),
         (b"u,v\na,\x81\n", {}, "line 2 is not valid utf-8"),
         (CLEAN.encode() + b"a,\xe9,1\n", {}, "line 4 is not valid utf-8"),
         (CLEAN, {"encoding": "klingon"}, "no text encoding called 'klingon'"),
@@ -127,7 +128,7 @@ labels = st.text(" \n\t,;|\"'#=0aé東", min_size=1).filter(
 )
 
 
-@pytest.mark.filterwarnings("ignore:.*look alike")
+@pytest.mark.filterwarnings(*DOUBTS)
 # Probabilities stop at 0.99, because those near 1 come back as `Fails`.
 @given(st.lists(st.tuples(labels, labels, st.floats(0, 0.99)), min_size=1), st.sampled_from(",;\t"))
 def test_any_label_comes_back_as_written(read, rows, delimiter):

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from netrel import Fails, InputError, Link, Network, Node, Repairable
-from samples import GML, GRAPHML, NODE_LINK, read
+from samples import DOUBTS, GML, GRAPHML, NODE_LINK, read
 
 
 def test_gml():
@@ -85,6 +85,7 @@ labels = st.text("ab#[]\"'&;<> é東", min_size=1, max_size=4).filter(
 )
 
 
+@pytest.mark.filterwarnings(*DOUBTS)
 @pytest.mark.parametrize("format", WRITERS)
 @settings(max_examples=60)
 @given(st.lists(st.tuples(labels, labels, st.floats(0, 0.99)), min_size=1), st.booleans())

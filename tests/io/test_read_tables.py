@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from netrel import Fails, InputError, Link, Network, Repairable, all_of, reliability
-from samples import read, workbook
+from samples import DOUBTS, read, workbook
 
 LINKS = (Link("a", "b", 0.9), Link("b", "c", 0.25))
 ROWS = [("u", "v", "p"), ("a", "b", 0.9), ("b", "c", 0.25)]
@@ -44,6 +44,7 @@ def test_labels_in_lists():
         assert len(read("1 2\n#1 a\n").links) == 1
 
 
+@pytest.mark.filterwarnings(*DOUBTS)
 @settings(max_examples=60)
 @given(
     st.lists(st.tuples(*[st.text("ab01é", min_size=1)] * 2, st.floats(0, 0.99)), min_size=1),
@@ -90,7 +91,6 @@ def test_an_ambiguity_names_the_option_that_settles_it(content, message, options
     [
         ("u,v,p %\na,b,0.5\n", "set percent", 0.005, {"percent": False}, 0.5),
         ("u,v,prob\na,b,0.5\n", "'prob' is not read", None, {"p": "prob"}, 0.5),
-        ("u,v,mtbf,mttr\na,b,9,1\n", "is not read", None, {"mttf": "MTBF"}, Repairable(9, 1)),
         ("u,v,p,mttf,mttr\na,b,0.5,9,1\n", "mean times", 0.5, {"mttf": "mttf"}, Repairable(9, 1)),
     ],
 )

@@ -15,7 +15,7 @@ from scipy import stats
 import netrel
 from laws import built, skip_without_newer_kind
 from netrel import Fails, InputError, Link, Network, Node, Repairable, all_of, any_of, k_of
-from samples import STORED_JSON, read
+from samples import DOUBTS, STORED_JSON, read
 
 
 @pytest.fixture(scope="module")
@@ -118,7 +118,7 @@ NETWORKS = {
 }
 
 
-@pytest.mark.filterwarnings("ignore:.*look alike", "ignore:.*both one-way and two-way")
+@pytest.mark.filterwarnings(*DOUBTS, "ignore:.*both one-way and two-way")
 @pytest.mark.parametrize("name", NETWORKS)
 @settings(max_examples=80)
 @given(st.data())
@@ -247,7 +247,7 @@ def test_a_file_keeps_its_mode_and_its_links(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 2', "reads version 1 of its JSON, not 2"),
+        ('"version": 1', '"version": 3', "reads versions 1 and 2 of its JSON, not 3"),
         ('"directed"', '"direct"', r"links\[1\]: unknown key 'direct'"),
         ('"p": 0.75', '"p": 0.75, "q": 0.25', r"nodes\[0\]: .* not p with q"),
         ('"label": "Köln"', '"label": "Bonn"', r"links\[0\]: 'Köln' is not among the nodes"),

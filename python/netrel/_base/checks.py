@@ -6,12 +6,15 @@ import numpy as np
 
 from netrel._base.containers import is_real, is_whole, scalar
 from netrel._base.errors import InputError
+from netrel._base.options import option
 
 
-def check_choice(choice: object, known: Collection[str], option: str) -> None:
-    """Refuses a value of the argument `option` that is not one of the `known` names."""
+def check_choice(choice: object, known: Collection[str], name: str) -> None:
+    """Refuses a value of the argument `name` that is not one of the `known` names."""
     if not isinstance(choice, str) or choice not in known:
-        raise InputError(f"unknown {option} {choice!r}: choose from {', '.join(map(repr, known))}")
+        raise InputError(
+            f"unknown {option(name)} {choice!r}: choose from {', '.join(map(repr, known))}"
+        )
 
 
 def non_negative(value: object, name: str) -> float:
@@ -22,13 +25,13 @@ def non_negative(value: object, name: str) -> float:
     number = value if isinstance(value, float) else scalar(value, name)
     if (isinstance(number, float) or is_real(number)) and float(number) >= 0:
         return float(number)
-    raise InputError(f"{name} must be a number that is 0 or more, not {value!r}")
+    raise InputError(f"{option(name)} must be a number that is 0 or more, not {value!r}")
 
 
 def whole_number(value: object, name: str, least: int) -> int:
     """The argument `name` as an int that is at least `least`."""
     if not is_whole(value) or value < least:
-        raise InputError(f"{name} must be a whole number from {least} up, not {value!r}")
+        raise InputError(f"{option(name)} must be a whole number from {least} up, not {value!r}")
     return int(value)
 
 

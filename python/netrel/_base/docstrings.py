@@ -56,6 +56,24 @@ threads : int, optional
 progress : bool or callable, optional
     By default a bar appears after a second, in a terminal or a notebook. False hides it and True
     forces it. A function is called with the rough share of the work that is done, last with 1.""",
+    "link_table": """
+link_table : str, path-like or pandas.DataFrame, optional
+    A CSV file, workbook or frame with more columns for the links, such as rates. Its rows join by
+    the links' names, by their two ends, or by a column that the links have, such as ``kind``.""",
+    "node_table": """
+node_table : str, path-like or pandas.DataFrame, optional
+    The same for the nodes, such as demands. Its rows join by the column that holds the labels, and
+    yes in a column ``source`` marks a source.""",
+    "length_unit": """
+length_unit : str, optional
+    The unit of lengths that name none, such as "m", "mi" or "ft". They are converted to km.""",
+    "as_data": """
+as_data : str or list of str, optional
+    Columns that are only to be kept as data, whatever their names suggest.""",
+    "merge_opposite": """
+merge_opposite : bool, optional
+    True makes one two-way link of a link and its opposite, for a file that lists each link from
+    both ends. False keeps both. The default merges only where the format says so.""",
     "InputError": """
 InputError
     If the network, the question or an option is wrong. The message names the cause.""",

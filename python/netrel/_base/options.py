@@ -5,6 +5,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+_FLAGS_FOR_FALSE = {
+    "directed": "--undirected",
+    "percent": "--no-percent",
+    "merge_opposite": "--keep-opposite",
+}
 _is_command_line = ContextVar("is_command_line", default=False)
 
 
@@ -25,10 +30,12 @@ def either(in_python: str, on_command_line: str) -> str:
 
 def option(name: str, value: object = None) -> str:
     """An option with or without a value, such as `format='list'` or `--format list`."""
-    flag = "--" + name.replace("_", "-")
+    flag = _FLAGS_FOR_FALSE[name] if value is False else "--" + name.replace("_", "-")
     if value is None:
         return either(name, flag)
-    if value is not True:
+    if isinstance(value, float):
+        return either(f"{name}={value:g}", f"{flag} {value:g}")
+    if not isinstance(value, bool):
         words = value if isinstance(value, list | tuple) else [value]
         flag += " " + shlex.join(map(str, words))
     return either(f"{name}={value!r}", flag)

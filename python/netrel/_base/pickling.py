@@ -11,7 +11,9 @@ Pickle's own way would be to set each class's `__module__` to "netrel". That hid
 
 import dataclasses
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache, partial
 from typing import Any, TypeAlias, TypeVar
 
@@ -22,6 +24,17 @@ _Maker = TypeVar("_Maker", bound=Callable[..., Any])
 
 # The classes and functions that a pickle may call, by their bare names.
 _makers: dict[str, Callable[..., Any]] = {}
+is_for_workers = ContextVar("is_for_workers", default=False)
+"""Whether what is being pickled only serves a computation elsewhere, and so needs no data."""
+
+
+@contextmanager
+def for_workers() -> Iterator[None]:
+    token = is_for_workers.set(True)
+    try:
+        yield
+    finally:
+        is_for_workers.reset(token)
 
 
 def named_in_pickles(maker: _Maker) -> _Maker:

@@ -4,10 +4,16 @@ netrel counts in hours and kilometres, and its year has 8,760 hours.
 """
 
 import re
+from collections.abc import Collection
+from datetime import timedelta
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 from unicodedata import normalize
+
+import numpy as np
+
+from netrel._base.errors import InputError
 
 HOURS_A_YEAR = 8760
 
@@ -134,3 +140,40 @@ def split_title(title: str) -> tuple[str, str | None]:
         if unit_in(ending) not in (None, ONE):
             return title[: boundary.start()], ending
     return title, None
+
+
+def unit_of(title: str) -> str | None:
+    """The text of the unit that a title names.
+
+    A title such as "FIT/km", "per_km" or "days" is a unit as a whole, and "days to repair" begins
+    with one. A short one, such as "d" or "min", more likely stands for something else.
+    """
+    stem, text = split_title(title)
+    if (text is None or unit_in(stem) is not None or stem.casefold() == "per") and (
+        len(title) > len("min") or title.casefold() == "fit"
+    ):
+        first = re.split(r"[\s_]to[\s_]", title, maxsplit=1)[0]
+        if (unit := unit_in(first)) is not None and (unit.time or unit.length):
+            return first
+    return text
+
+
+def is_least(title: str, titles: Collection[str]) -> bool:
+    """Whether a title such as "mttr_min" stands beside its "max", and so is not in minutes."""
+    return title.casefold().endswith("min") and any(
+        other.casefold() == title[:-3].casefold() + "max" for other in titles
+    )
+
+
+def hours_in(duration: timedelta | np.timedelta64) -> float:
+    if isinstance(duration, timedelta):
+        return duration / timedelta(hours=1)
+    try:
+        return float(duration / np.timedelta64(1, "h"))
+    except TypeError:
+        raise InputError(f"{duration!r} has no fixed number of hours") from None
+
+
+def per_year_if_unsaid(rate: Unit) -> Unit:
+    """The unit of a rate such as "per 100 km", which leaves the year unsaid."""
+    return Unit(rate.scale * PER_YEAR.scale, -1, rate.length) if rate.time == 0 else rate

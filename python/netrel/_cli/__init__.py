@@ -13,6 +13,7 @@ from collections.abc import Sequence
 import click
 
 from netrel import NetrelError, __version__
+from netrel._base.options import naming_flags
 from netrel._cli import answers, curves, files, pictures, rankings, structure
 from netrel._cli.parsing import examples
 from netrel._cli.report import print_message
@@ -63,7 +64,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # A label that the terminal cannot show must not cost the answer.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), naming_flags():
             warnings.showwarning = lambda message, *_: print_message("warning", message)
             status = _run_command(list(sys.argv[1:] if arguments is None else arguments))
         sys.stdout.flush()

@@ -31,7 +31,7 @@ def reliability(options: dict[str, Any]) -> None:
 
     It is exact, or lies between guaranteed bounds.
     """
-    request = Request(options)
+    request = Request(options, warns_of_obstacles=False)
     method_options = {name: options[name] for name in ("time", "method", "rtol")}
     result = netrel.reliability(request.network, **request.arguments, **method_options)
     answer_report(request, result).print(options)
@@ -57,7 +57,7 @@ def simulate(options: dict[str, Any]) -> None:
 
     At the timeout it gives the estimate so far, with a warning.
     """
-    request = Request(options)
+    request = Request(options, warns_of_obstacles=False)
     seed = secrets.randbits(32) if options["seed"] is None else options["seed"]
     method_options = {name: options[name] for name in ("time", "method", "samples", "rtol")}
     with executor_at(options["scheduler"]) as executor:

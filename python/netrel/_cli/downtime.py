@@ -91,4 +91,6 @@ def answer_report(request: Request, answer: Result[float] | Estimate) -> Report:
     else:
         facts["time"] = f"{request.time:g}"
     record = {"question": answer.question, "time": request.time, "method": answer.method}
-    return Report(facts, record | value_record(answer, request.time))
+    # As a note, the cause of a 0 also reaches those who read JSON or CSV.
+    notes = [f"the reliability is 0: {facts.pop('why 0')}"] if "why 0" in facts else []
+    return Report(facts, record | value_record(answer, request.time), notes=notes)

@@ -1,5 +1,6 @@
 """The commands that describe and convert files."""
 
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from click import Argument, Option
 
 import netrel
 from netrel._base.hints import MOST_LABELS_SHOWN
+from netrel._base.units import unit_of
 from netrel._cli.options import OUTPUT, command
 from netrel._cli.parsing import examples
 from netrel._cli.report import Report
@@ -22,8 +24,11 @@ _WRITTEN_FORMATS = ["json", "graphml", "csv"]
 
 @command(*OUTPUT, examples=["netrel info coast.csv"])
 def info(options: dict[str, Any]) -> None:
-    """What netrel reads in a file."""
-    network = Request(options).network
+    """What netrel reads in a file, and what it doubts."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        network = Request(options).network
+    doubts = [str(warning.message).removeprefix(f"{options['file']}: ") for warning in caught]
     links = network.links
     distinct_ends = {
         (link.u, link.v) if link.directed else frozenset((link.u, link.v)) for link in links
@@ -46,13 +51,22 @@ def info(options: dict[str, Any]) -> None:
     if counts["parts"] > 1:
         facts["parts"] += " (no link joins them)"
     if counts["no_probability"]:
-        facts["no probability"] += " (give one with --p or --q)"
+        facts["no probability"] += " (give one with --p, --q or --rate)"
     for name, labels in (("sources", network.sources), ("node labels", network.nodes)):
         more = len(labels) - MOST_LABELS_SHOWN
         shown = ", ".join(map(repr, labels[:MOST_LABELS_SHOWN])) or "none"
         facts[name] = f"{shown} and {more} more" if more > 0 else shown
     named = {"sources": list(network.sources), "node_labels": list(network.nodes)}
-    Report(facts, counts | named).print(options)
+    for part, columns in (("link_data", network.link_data), ("node_data", network.node_data)):
+        titles = [_with_unit(name, network.units.get(name)) for name in columns]
+        facts[part.replace("_", " ")], named[part] = ", ".join(titles) or "none", list(columns)
+    facts["traffic"] = f"{len(network.traffic)} pairs" if network.traffic else "none"
+    record = counts | named | {"traffic_pairs": len(network.traffic), "warnings": doubts}
+    Report(facts, record, notes=[f"warning: {doubt}" for doubt in doubts]).print(options)
+
+
+def _with_unit(name: str, unit: str | None) -> str:
+    return name if unit in (None, unit_of(name)) else f"{name} [{unit}]"
 
 
 def _connected_part_count(network: netrel.Network) -> int:
@@ -79,7 +93,8 @@ def _connected_part_count(network: netrel.Network) -> int:
 def convert(options: dict[str, Any]) -> None:
     """Save a network as JSON, GraphML or CSV.
 
-    What the format cannot hold is refused; JSON holds everything.
+    What the format cannot hold is refused, or dropped with a warning if it is only data. JSON holds
+    everything.
     """
     output = options["output"]
     if (options["to"] or format_by_name(Path(output))) not in _WRITTEN_FORMATS:

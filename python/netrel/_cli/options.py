@@ -8,6 +8,7 @@ from click import Option, Parameter
 
 from netrel._cli import parsing
 from netrel._cli.parsing import Command, Variadic
+from netrel._io.formats import FORMATS
 
 FILE = click.Argument(["file"])
 
@@ -23,7 +24,11 @@ READING: list[Parameter] = [
         for flag, outcome in (("--p", "working"), ("--q", "failing"))
     ),
     Option(["--mttf"], metavar="COLUMN", help="The column with the mean times to failure."),
-    Option(["--mttr"], metavar="COLUMN", help="The column with the mean times to repair."),
+    Option(
+        ["--mttr"],
+        metavar="HOURS|COLUMN",
+        help="The mean time to repair that goes with a rate, or the column with those times.",
+    ),
     Option(["--ends"], nargs=2, metavar="COLUMN COLUMN", help="The columns with a link's nodes."),
     Variadic(
         ["--events"],
@@ -38,13 +43,33 @@ READING: list[Parameter] = [
         help="Whether the file's probabilities without a % are percentages.",
     ),
     Option(["--decimal"], metavar="SIGN", help="The file's decimal sign: a point or a comma."),
-    Option(["--sheet"], metavar="NAME", help="The workbook's sheet with the links."),
+    Option(["--sheet"], metavar="NAME", multiple=True, help="A workbook's sheet with links."),
     Option(["--label"], metavar="ATTRIBUTE", help="What names the nodes of a graph file, or id."),
+    Option(["--link-table"], metavar="FILE", help="A table with more columns for the links."),
+    Option(["--node-table"], metavar="FILE", help="A table with columns for the nodes."),
+    Option(["--length-unit"], metavar="UNIT", help="Of lengths that name none: m, km, ft, mi..."),
+    Variadic(["--as-data"], metavar="COLUMN...", help="Columns whose names are to mean nothing."),
+    Option(
+        ["--merge-opposite/--keep-opposite"],
+        default=None,
+        help="Whether a link that is listed from both ends is one link.",
+    ),
     Option(["--encoding"], metavar="NAME", help="If the file is not Unicode or Windows-1252."),
     Option(
         ["--format"],
         metavar="NAME",
-        help="csv, tsv, xlsx, list, gml, graphml, json, matpower or epanet. Default: detected.",
+        help=f"{', '.join(FORMATS)}. Default: detected.",
+    ),
+]
+
+EDITING: list[Parameter] = [
+    Option(["--rate"], metavar="NUMBER|COLUMN", help="Each link's failures a year."),
+    Option(["--rate-per-km"], metavar="NUMBER|COLUMN", help="The failures a year for each km."),
+    Option(["--valves"], metavar="FILE", help="A table of valves or switches: link and node."),
+    Variadic(
+        ["--without"],
+        metavar="ITEM...",
+        help="What is out already: links' names, pairs U,V, nodes or events.",
     ),
 ]
 
@@ -110,7 +135,7 @@ def limits(timeout: float | None = None) -> list[Parameter]:
 def command(
     *parameters: Parameter, examples: list[str]
 ) -> Callable[[Callable[[dict[str, Any]], None]], Command]:
-    """Make a command that takes FILE, these `parameters` and the options for reading a file.
+    """Make a command that takes FILE, these `parameters` and the options for the network.
 
     The decorated function gets the values of all options in one dict, by their names. Its name and
     its docstring become those of the command. The `examples` end its help, and a test runs them.
@@ -125,7 +150,7 @@ def command(
         return Command(
             run.__name__,
             callback=callback,
-            params=[FILE, *parameters, *READING],
+            params=[FILE, *parameters, *EDITING, *READING],
             help=run.__doc__,
             epilog=parsing.examples("netrel example > coast.csv", *examples),
         )

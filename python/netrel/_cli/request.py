@@ -3,14 +3,14 @@
 import warnings
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
-from contextlib import contextmanager
-from fractions import Fraction
+from contextlib import contextmanager, suppress
+from itertools import chain
 from typing import Any
 
-import click
-
 import netrel
-from netrel._cli.options import READING
+from netrel._cli.loading import edited, read_network
+from netrel._network.obstacles import obstacle
+from netrel._network.question import question_for
 
 # A longer wait would suit a scheduler that is still starting, but delay the news of a wrong
 # address.
@@ -24,13 +24,13 @@ class Request:
     uses the sources that the file names unless it is told otherwise.
     """
 
-    def __init__(self, options: dict[str, Any]) -> None:
-        reading = {str(option.name): options[str(option.name)] for option in READING}
-        reading["events"] = _events(reading["events"])
-        self.network = netrel.read(options["file"], **reading)
+    def __init__(self, options: dict[str, Any], *, warns_of_obstacles: bool = True) -> None:
+        # The nodes are looked up before `--without` takes any away, so as to say what is out.
+        self.network = read_network(options)
         file_sources = () if options.get("no_sources") else self.network.sources
         self.sources = self.nodes(options.get("sources", ())) or list(file_sources)
         self.terminals = self.nodes(options.get("terminals", ()))
+        self._take_edits(options)
         self.question: dict[str, Any] = {
             "terminals": self.terminals or None,
             "sources": self.sources,
@@ -39,6 +39,26 @@ class Request:
         self.limits = {name: options.get(name) for name in ("timeout", "max_memory", "threads")}
         self.limits["progress"] = False if options.get("no_progress") else None
         self.time: float | None = options.get("time")
+        if warns_of_obstacles and "terminals" in options:
+            self._warn_of_obstacle()
+
+    def _take_edits(self, options: dict[str, Any]) -> None:
+        """Edit the network. Without a terminal or the last source, the question would change."""
+        asked = self.terminals + self.nodes([*chain.from_iterable(options.get("pair", ()))])
+        whole, self.network = self.network, edited(self.network, options)
+        out = set(whole.nodes).difference(self.network.nodes)
+        if lost := [node for node in asked if node in out]:
+            raise netrel.InputError(f"--without takes out the terminal {lost[0]!r}")
+        if self.sources and out.issuperset(self.sources) and "sources" in options:
+            raise netrel.InputError("--without takes out every source, so nothing is supplied")
+        self.sources = [source for source in self.sources if source not in out]
+
+    def _warn_of_obstacle(self) -> None:
+        # A question that is wrong is reported by the call that asks it.
+        with suppress(netrel.InputError):
+            question = question_for(self.network, **self.question)
+            if cause := obstacle(self.network, question, down=set()):
+                warnings.warn(f"the network can never work: {cause}", stacklevel=1)
 
     @property
     def arguments(self) -> dict[str, Any]:
@@ -65,14 +85,6 @@ def _single_node(text: str, labels: list[Hashable]) -> Hashable:
         raise netrel.InputError(ambiguity)
     warnings.warn(f"{ambiguity}; {text!r} is taken", stacklevel=1)
     return text
-
-
-def _events(given: tuple[tuple[str | None, Fraction], ...]) -> object:
-    """The values of `--events` as `read` takes them: one probability, a mapping or None."""
-    by_name = dict(given)
-    if len(by_name) < len(given) or (None in by_name and len(given) > 1):
-        raise click.UsageError("--events takes one probability, or NAME=P once for each group.")
-    return by_name.get(None, by_name or None)
 
 
 @contextmanager

@@ -11,6 +11,7 @@ from netrel import _core
 from netrel._base.arrays import Floats
 from netrel._base.checks import non_negative
 from netrel._base.docstrings import with_shared_docs
+from netrel._base.options import option
 from netrel._base.pickling import pickled_by_field
 from netrel._exact.ratios import Bounded, share, worth
 from netrel._network.components import short_names
@@ -226,7 +227,7 @@ def importance(
     rtol = non_negative(rtol, "rtol")
     graphs = core_structure(network), core_graph(network, time)
     words, tolerance = wording(network, question), max(rtol, _RATIO_TOLERANCE)
-    with Limits(timeout, max_memory, threads, progress, "raise rtol") as limits:
+    with Limits(timeout, max_memory, threads, progress, f"raise {option('rtol')}") as limits:
         try:
             found = _core.importance(*graphs, question, rtol, limits.core)
         except _core.LimitReached as stop:

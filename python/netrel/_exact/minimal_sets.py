@@ -11,6 +11,7 @@ from netrel import _core
 from netrel._base.checks import whole_number
 from netrel._base.docstrings import with_shared_docs
 from netrel._base.errors import LimitError
+from netrel._base.options import option
 from netrel._network.core_graph import core_structure
 from netrel._network.network import Network, as_network
 from netrel._network.question import Labels, Question, question_for
@@ -90,7 +91,7 @@ def minimal_paths(
     """
     network = as_network(network)
     question = question_for(network, terminals, sources, at_least)
-    budget = CallBudget(timeout, max_memory, threads, progress, "set max_size")
+    budget = CallBudget(timeout, max_memory, threads, progress, f"set {option('max_size')}")
     return _minimal_sets(network, question, max_size, budget, is_cuts=False)
 
 
@@ -156,7 +157,7 @@ def minimal_cuts(
     """
     network = as_network(network)
     question = question_for(network, terminals, sources, at_least)
-    budget = CallBudget(timeout, max_memory, threads, progress, "set max_size")
+    budget = CallBudget(timeout, max_memory, threads, progress, f"set {option('max_size')}")
     return _minimal_sets(network, question, max_size, budget, is_cuts=True)
 
 

@@ -16,6 +16,7 @@ from netrel._base.checks import non_negative
 from netrel._base.containers import is_collection
 from netrel._base.docstrings import with_shared_docs
 from netrel._base.errors import LimitError
+from netrel._base.options import option
 from netrel._base.pickling import pickled_by_field
 from netrel._network.core_graph import core_graph
 from netrel._network.network import Network, as_network, columns_of
@@ -222,7 +223,7 @@ def pairwise(
         for u, v in rows:
             targets[u].append(v)
     shape = (count, count) if rows is None else (len(rows),)
-    with CallBudget(timeout, max_memory, threads, progress, "raise rtol") as budget:
+    with CallBudget(timeout, max_memory, threads, progress, f"raise {option('rtol')}") as budget:
         size = math.prod(shape)
         budget.claim(size * unknown_masses(()).nbytes, f"a table of {size:,} pairs")
         results = PairResults(network, rows, unknown_masses(shape))

@@ -10,6 +10,7 @@ from netrel._base.arrays import Floats
 from netrel._base.checks import non_negative
 from netrel._base.docstrings import with_shared_docs
 from netrel._base.errors import InputError
+from netrel._base.options import option
 from netrel._base.pickling import pickled_by_field
 from netrel._network.core_graph import core_graph
 from netrel._network.network import Network, as_network, columns_of
@@ -173,7 +174,7 @@ def per_node(
         raise InputError("per_node needs sources: name at least one node that supplies the others")
     rtol = non_negative(rtol, "rtol")
     graph, everyone = core_graph(network, time), range(len(network.nodes))
-    with Limits(timeout, max_memory, threads, progress, "raise rtol") as limits:
+    with Limits(timeout, max_memory, threads, progress, f"raise {option('rtol')}") as limits:
         try:
             found = _core.per_node(graph, supplies, everyone, rtol, limits.core)
         except _core.LimitReached as stop:

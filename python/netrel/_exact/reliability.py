@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from netrel import _core
 from netrel._base.checks import check_choice, non_negative
 from netrel._base.docstrings import with_shared_docs
 from netrel._base.errors import InputError, LimitError
+from netrel._base.options import option
 from netrel._exact.memo import Memo
 from netrel._network.core_graph import core_graph
 from netrel._network.network import as_network
+from netrel._network.obstacles import WhyZero
 from netrel._network.question import Labels, question_for
 from netrel._network.wording import wording
 from netrel._results.digits import shown_bounds
@@ -122,7 +125,10 @@ def reliability(
             known: _core._Answer = stop.args[2]
             best = bounded_result(*known, words)
             raise _limit_error(*limits.explain(kind, size), best, method) from None
-    return bounded_result(*answer, words)
+    result = bounded_result(*answer, words)
+    if result.reliability == 0:
+        return replace(result, _why_zero=WhyZero(network, question, time))
+    return result
 
 
 def _engine(method: str, memo: object, strategy: str | None) -> str:
@@ -130,8 +136,8 @@ def _engine(method: str, memo: object, strategy: str | None) -> str:
     check_choice(method, _METHODS, "method")
     if method != "factoring":
         if memo is not None or strategy is not None:
-            option = "strategy" if memo is None else "memo"
-            raise InputError(f"{option} applies to method='factoring' only, not to {method!r}")
+            name = "strategy" if memo is None else "memo"
+            raise InputError(f"{name} applies to method='factoring' only, not to {method!r}")
         return method
     if memo is not None and not isinstance(memo, Memo):
         raise InputError(f"memo must be a netrel.Memo, not a {type(memo).__name__}")
@@ -150,7 +156,7 @@ def _limit_error(cause: str, remedy: str, best: Result[float], method: str) -> L
         cause += f" (the frontier has {best.stats['width']} nodes)"
     if "paths" in best.stats:
         cause += f"; it had {best.stats['paths']:,} paths and {best.stats['terms']:,} terms"
-    advice = [] if method in ("auto", "sweep") else ["use method='auto'"]
+    advice = [] if method in ("auto", "sweep") else [f"use {option('method', 'auto')}"]
     if best.exact:
         cause += f"; the sweep gives the {name} as {low:.12g}"
     else:
@@ -159,7 +165,7 @@ def _limit_error(cause: str, remedy: str, best: Result[float], method: str) -> L
             within_reach = 10.0 ** math.ceil(
                 math.log10(max((high - low) / low, _LEAST_ADVISED_RTOL))
             )
-            advice.append(f"ask for rtol={within_reach:g}, which is within reach")
+            advice.append(f"ask for {option('rtol', within_reach)}, which is within reach")
         else:
             advice.append("estimate it with simulate")
     error = LimitError(f"{cause}; {', or '.join(filter(None, [*advice, remedy]))}")

@@ -48,3 +48,12 @@ def items_of(document: dict[str, Any], key: str) -> list[tuple[str, Any]]:
     if not isinstance(items, list | None):
         raise InputError(f"{key} must be an array")
     return [(f"{key}[{position}]", item) for position, item in enumerate(items or ())]
+
+
+def with_floats(value: Any) -> Any:
+    """A parsed value with a float for each `Decimal`, also inside its arrays and objects."""
+    if type(value) is dict:
+        return dict(zip(value, map(with_floats, value.values()), strict=True))
+    if type(value) in (list, tuple):
+        return type(value)(map(with_floats, value))
+    return float(value) if isinstance(value, Decimal) else value

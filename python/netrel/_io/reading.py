@@ -1,25 +1,24 @@
 """Networks from files."""
 
-import gzip
-import io
+from __future__ import annotations
+
 import os
-import zlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from netrel._base.checks import check_choice
-from netrel._base.errors import InputError
+from netrel._base.docstrings import with_shared_docs
 from netrel._io import EXAMPLE
-from netrel._io.draft import Draft, Options, located
-from netrel._io.formats import TEXT_READERS, checked_path, format_of
-from netrel._io.size_limits import bounded_content, check_size
-from netrel._io.text import GZIP_SIGNATURE, ZIP_SIGNATURE, decoded
+from netrel._io.content import checked_path
 from netrel._network.network import Network
 from netrel._probability.values import Probability
 
+if TYPE_CHECKING:
+    from netrel._io.draft import TableSource
 
+
+@with_shared_docs
 def read(
     path: str | os.PathLike[str],
     *,
@@ -30,19 +29,24 @@ def read(
     encoding: str | None = None,
     ends: tuple[str, str] | None = None,
     mttf: str | None = None,
-    mttr: str | None = None,
+    mttr: float | str | None = None,
     percent: bool | None = None,
     decimal: str | None = None,
     events: Mapping[Any, Probability] | Probability | None = None,
-    sheet: str | None = None,
+    sheet: str | Iterable[str] | None = None,
     label: str | None = None,
+    link_table: TableSource | None = None,
+    node_table: TableSource | None = None,
+    length_unit: str | None = None,
+    as_data: str | Iterable[str] | None = None,
+    merge_opposite: bool | None = None,
 ) -> Network:
-    """Read a network from a link table, or a GML, GraphML, JSON, MATPOWER or EPANET file.
+    """Read a network and its data from a link table, a graph file, or the file of a utility.
 
     A link table is CSV, TSV, an xlsx workbook or a plain list, with a link in each row. Its
     columns, and the edge attributes of a graph file, are recognised by their usual names, such as
-    ``from``, ``to`` and ``availability``. Where a file is ambiguous, the error or the warning names
-    the option that settles it.
+    ``from``, ``to`` and ``availability``. The other columns are kept as data. Where a file is
+    ambiguous, the error or the warning names the option that settles it.
 
     Parameters
     ----------
@@ -50,7 +54,8 @@ def read(
         The file, which may be packed with gzip.
     format : str, optional
         One of "csv", "tsv", "xlsx", "list" (rows of ``u v`` or ``u v p`` without a header), "gml",
-        "graphml", "json", "matpower" and "epanet". By default the extension and the content tell.
+        "graphml", "json" (netrel's, node-link, GeoJSON, pandapower's or WNTR's), "matpower",
+        "epanet", "sndlib" and "tntp". By default the extension and the content tell.
     p : probability or str, optional
         The probability of working for the links that have none; or the name of the column or edge
         attribute that holds it, where that is not a usual one.
@@ -66,21 +71,23 @@ def read(
     mttf : str, optional
         The name of the column or edge attribute with the mean times to failure. With the mean times
         to repair, they make each link a `Repairable`.
-    mttr : str, optional
-        The name of the column or edge attribute with the mean times to repair.
+    mttr : float or str, optional
+        The name of the column or edge attribute with the mean times to repair, or the
+        hours of every repair.
     percent : bool, optional
         Whether probabilities without a % sign are percentages. By default they are if the name of
         their column has that sign.
     decimal : {".", ","}, optional
-        The decimal sign. It is needed only for an ambiguous mean time, such as 8,760.
+        The decimal sign. It is needed only for an ambiguous number, such as 8,760.
     events : mapping or probability, optional
         The probability that each shared-risk group in the file is up: a mapping from their names,
         or one value for all. Each group becomes an event that its members need.
-    sheet : str, optional
-        The name of the workbook's sheet with the links, where several could be it.
+    sheet : str or list of str, optional
+        The name of the workbook's sheet with the links, or of several that are read together.
     label : str, optional
         The node attribute that names the nodes of a graph file, or "id" for their ids. The default
         is ``label`` in GML and GraphML, and the id in node-link JSON.
+    %(link_table, node_table, length_unit, as_data, merge_opposite)
 
     Returns
     -------
@@ -110,17 +117,36 @@ def read(
     >>> network.links
     (Link('Ulm', 'Bonn', 0.995), Link('Bonn', 'Kiel', Fails(0.0001)))
     """
+    # The readers are many modules, which `import netrel` should not wait for.
+    from netrel._io.building import built
+    from netrel._io.draft import Options, located
+    from netrel._io.files import file_draft
+    from netrel._io.formats import FORMATS
+
     file = checked_path(path)
     if format is not None:
-        check_choice(format, [*TEXT_READERS, "xlsx"], "format")
-    if not isinstance(encoding, str | None):
-        raise InputError(f"encoding must be a name, not {encoding!r}")
-    names = {"ends": ends, "mttf": mttf, "mttr": mttr, "sheet": sheet, "label": label}
+        check_choice(format, FORMATS, "format")
     options = Options.checked(
-        p, q, directed=directed, percent=percent, decimal=decimal, events=events, **names
+        p,
+        q,
+        directed=directed,
+        encoding=encoding,
+        ends=ends,
+        mttf=mttf,
+        mttr=mttr,
+        percent=percent,
+        decimal=decimal,
+        events=events,
+        sheet=sheet,
+        label=label,
+        link_table=link_table,
+        node_table=node_table,
+        length_unit=length_unit,
+        as_data=as_data,
+        merge_opposite=merge_opposite,
     )
     with located(path):
-        return _draft(file, format, encoding, options).built(Network, prefix=f"{path}: ")
+        return built(file_draft(file, format, options), Network, prefix=f"{path}: ")
 
 
 def example() -> Network:
@@ -146,34 +172,3 @@ def example() -> Network:
     2.93e-08
     """
     return read(EXAMPLE)
-
-
-def _draft(path: Path, format: str | None, encoding: str | None, options: Options) -> Draft:
-    data = _content(path)
-    if format == "xlsx" or (format in (None, "list") and data.startswith(ZIP_SIGNATURE)):
-        # Unpacking needs many modules, which `import netrel` should not wait for.
-        from netrel._io.tables.workbook import read_workbook
-
-        return read_workbook(data, options, is_list=format == "list")
-    options.refuse("sheet", "a file that is no workbook")
-    text = decoded(data, encoding, options.warnings)
-    if not text.strip():
-        raise InputError("the file is empty")
-    return TEXT_READERS[format or format_of(path, text)](text, options)
-
-
-def _content(path: Path) -> bytes:
-    """The bytes of the file, unpacked if they are packed with gzip."""
-    try:
-        with path.open("rb") as file:
-            check_size(os.fstat(file.fileno()).st_size)
-            data = bounded_content(file)
-    except OSError as error:
-        raise InputError(error.strerror) from error
-    if not data.startswith(GZIP_SIGNATURE):
-        return data
-    try:
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as packed:
-            return bounded_content(packed)
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"the gzip data is damaged ({error})") from None

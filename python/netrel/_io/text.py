@@ -4,6 +4,7 @@ import codecs
 import re
 
 from netrel._base.errors import InputError
+from netrel._base.options import option
 from netrel._io.size_limits import MOST_LINES
 
 # The mark of UTF-32 begins with that of UTF-16, so it comes first.
@@ -58,9 +59,12 @@ def decoded(data: bytes, encoding: str | None, warnings: list[str]) -> str:
         is_partly_utf8 = not data.decode("utf-8", errors="ignore").isascii()
         if stated or is_partly_utf8 or "\ufffd" in text:
             raise InputError(
-                f"line {line} is not valid {stated or 'utf-8'}; set encoding to the file's own"
+                f"line {line} is not valid {stated or 'utf-8'}; "
+                f"set {option('encoding')} to the file's own"
             ) from None
-        warnings.append("not UTF-8, so read as Windows-1252; set encoding if that is wrong")
+        warnings.append(
+            f"not UTF-8, so read as Windows-1252; set {option('encoding')} if that is wrong"
+        )
     except (LookupError, ValueError):
         raise InputError(f"there is no text encoding called {stated!r}") from None
     if max(text.count("\n"), text.count("\r")) > MOST_LINES:
@@ -87,7 +91,9 @@ def _declared_encoding(data: bytes, warnings: list[str]) -> str | None:
     if not data.isascii() and "\ufffd" not in data.decode("utf-8", errors="replace"):
         # Editors change the encoding and leave the declaration. Text in a code page is hardly ever
         # valid UTF-8 by accident.
-        warnings.append(f"declares {declared}, but is read as UTF-8; set encoding if that is wrong")
+        warnings.append(
+            f"declares {declared}, but is read as UTF-8; set {option('encoding')} if that is wrong"
+        )
         return None
     return declared
 

@@ -11,27 +11,20 @@ from typing import TYPE_CHECKING
 from netrel._base.checks import check_choice
 from netrel._base.docstrings import with_shared_docs
 from netrel._base.errors import InputError, warn
-from netrel._io.draft import located
-from netrel._io.formats import checked_path, format_by_name
-from netrel._io.graphs.graphml_writer import graphml_text
-from netrel._io.netrel_json.writer import json_text
+from netrel._io.content import checked_path
 from netrel._io.size_limits import check_size
-from netrel._io.tables.csv_writer import csv_text
-from netrel._network.network import as_network, columns_of
+from netrel._network.network import as_network
 
 if TYPE_CHECKING:
     from netrel._network.network import NetworkLike
-
-_WRITERS = {"json": json_text, "graphml": graphml_text, "csv": csv_text}
 
 
 @with_shared_docs
 def write(network: NetworkLike, path: str | os.PathLike[str], *, format: str | None = None) -> None:
     """Save a network, so that `read` gives an equal one.
 
-    What the format cannot hold is refused. The one exception is that CSV drops the positions of the
-    nodes, with a warning. The file is replaced in one step, so a failure leaves the old file as it
-    was.
+    What the format cannot hold is refused, except for data and positions, which are dropped with a
+    warning. The file is replaced in one step, so a failure leaves the old file as it was.
 
     Parameters
     ----------
@@ -40,8 +33,8 @@ def write(network: NetworkLike, path: str | os.PathLike[str], *, format: str | N
         The file to write. It is packed with gzip if its name ends in ``.gz``.
     format : {"json", "graphml", "csv"}, optional
         The default is the one that the extension names. Only JSON holds events, lifetimes, and
-        labels such as tuples. GraphML holds failing nodes, sources and positions. CSV holds only
-        links between text labels.
+        labels such as tuples. GraphML holds failing nodes, sources, positions and data. CSV holds
+        only links between text labels, and their data.
 
     Raises
     ------
@@ -68,15 +61,24 @@ def write(network: NetworkLike, path: str | os.PathLike[str], *, format: str | N
     b,c,,1e-18
     True
     """
-    network, file = as_network(network), checked_path(path)
+    # The writers need the readers, which `import netrel` should not wait for.
+    from netrel._io.draft import located
+    from netrel._io.formats import format_by_name
+    from netrel._io.graphs.graphml_writer import graphml_text
+    from netrel._io.netrel_json.writer import json_text
+    from netrel._io.tables.csv_writer import csv_text
+
+    writers = {"json": json_text, "graphml": graphml_text, "csv": csv_text}
+    network, file = as_network(network, with_attributes=True), checked_path(path)
     if format is not None:
-        check_choice(format, _WRITERS, "format")
+        check_choice(format, writers, "format")
     format = format or format_by_name(file)
+    warnings: list[str] = []
     with located(path):
-        if format not in _WRITERS:
+        if format not in writers:
             raise InputError("the name must end in .json, .graphml or .csv, unless format is set")
         try:
-            data = _WRITERS[format](network).encode()
+            data = writers[format](network, warnings).encode()
         except UnicodeEncodeError as error:
             raise InputError(f"{error.object[error.start]!a} is not a character") from None
         check_size(len(data))
@@ -86,13 +88,8 @@ def write(network: NetworkLike, path: str | os.PathLike[str], *, format: str | N
             )
         except OSError as error:
             raise InputError(error.strerror) from error
-    if format == "csv" and network.positions:
-        warn(f"{path}: CSV does not keep the positions of the nodes")
-    if format == "graphml" and 0 < len(columns_of(network).one_way) < len(network.links):
-        warn(
-            f"{path}: this GraphML has both one-way and two-way links; netrel reads it back, but "
-            "NetworkX refuses it, and igraph reads every link as two-way"
-        )
+    for warning in warnings:
+        warn(f"{path}: {warning}")
 
 
 def _replace_file(path: Path, data: bytes) -> None:

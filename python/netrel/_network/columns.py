@@ -21,7 +21,9 @@ from netrel._network.link_probabilities import LinkProbabilities, filled_in
 from netrel._network.parse_links import parse_links
 from netrel._network.parse_nodes import number_nodes
 from netrel._network.positions import Positions, checked_positions
+from netrel._network.rate_hints import missing_probability_advice
 from netrel._probability.evaluation import ComponentProbabilities
+from netrel._probability.values import Probability
 
 _NO_LINKS: frozenset[int] = frozenset()
 
@@ -72,13 +74,13 @@ class NetworkColumns:
     def __init__(
         self,
         links: Any,
-        nodes: Any,
-        events: Any,
-        directed: bool,
-        p: Any,
-        q: Any,
-        sources: Any,
-        positions: Any,
+        nodes: Any = None,
+        events: Any = None,
+        directed: bool = False,
+        p: Any = None,
+        q: Any = None,
+        sources: Any = None,
+        positions: Any = None,
     ) -> None:
         """Checks the arguments of `Network`, except for its data."""
         if directed is not False:
@@ -163,11 +165,18 @@ class NetworkColumns:
         fallible = self.dependencies.nodes
         return [fallible.get(number) or Node(label) for number, label in enumerate(self.nodes)]
 
+    def event_probabilities(self) -> dict[Hashable, Probability | None]:
+        return {event.name: event.p for event in self.dependencies.events}
+
     def probabilities(self) -> ComponentProbabilities:
         """The probabilities of all components, none of which may be missing."""
         others = [component.p for component in self.dependencies.components()]
         values = self.link_probabilities.as_given() + others
-        return ComponentProbabilities(values, self.describe_component)
+        return ComponentProbabilities(values, self.describe_component, self._advise)
+
+    def _advise(self, component: int) -> str:
+        is_link = component < self.link_count()
+        return missing_probability_advice(self.data.links) if is_link else "give it one"
 
     def link_aliases(self) -> list[set[Hashable]]:
         """What the index of a Series may call each link: its name, or its ends."""

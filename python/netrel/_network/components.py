@@ -10,7 +10,8 @@ from netrel._base.errors import InputError
 from netrel._base.pickling import field_recipe, named_in_pickles, pickled_by_field
 from netrel._base.text import unique_names
 from netrel._network.conditions import Need, check_needs
-from netrel._probability.values import Probability, checked, identity, text_of
+from netrel._probability.lifetimes import Repairable
+from netrel._probability.values import Fails, Probability, checked, identity, text_of
 
 
 class _ComparedByKey:
@@ -206,6 +207,35 @@ class Event(_ComparedByKey):
 
     def __repr__(self) -> str:
         return _constructor_text("Event", [self.name], self.p, {})
+
+
+@dataclass(slots=True)
+class LinkDraft:
+    """The fields of a `Link`, while a reader may still change them. `Network` takes these too."""
+
+    u: Hashable
+    v: Hashable
+    p: Probability | None = None
+    name: Hashable = None
+    directed: bool = False
+    needs: Need = None
+
+    def is_plain(self) -> bool:
+        """Whether the fields pass a `Link`'s checks by their types alone, as nearly all do.
+
+        Making a `Link` of each would take a third of the time of reading a large file.
+        """
+        p = self.p
+        is_checked = (
+            p is None or type(p) in (Fails, Repairable) or (type(p) is float and 0 <= p <= 1)
+        )
+        has_plain_name = self.name is None or type(self.name) is str
+        return is_checked and has_plain_name and type(self.directed) is bool and self.needs is None
+
+    def checked(self) -> Link:
+        return Link(
+            self.u, self.v, self.p, name=self.name, directed=self.directed, needs=self.needs
+        )
 
 
 Component: TypeAlias = Link | Node | Event

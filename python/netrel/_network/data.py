@@ -7,7 +7,9 @@ from __future__ import annotations
 
 import math
 import pickle
+import sys
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any, NamedTuple, TypeAlias
 
@@ -22,10 +24,11 @@ Column: TypeAlias = NDArray[Any]
 
 STANDARD_UNITS = {"length": "km", "diameter": "mm"}
 """The link columns whose unit is fixed."""
-ASSUMED_KM = "km (assumed)"
-"""The unit of the lengths from a file that names none. Using them draws a warning."""
-TIME = "time"
-"""The key in `units` for mean times that a file gives in another unit than hours."""
+ASSUMED = " (assumed)"
+"""What follows such a unit if the file named none. Using those lengths draws a warning."""
+ASSUMED_KM = STANDARD_UNITS["length"] + ASSUMED
+MEAN_TIMES = "mttf, mttr"
+"""The key in `units` for the mean times of a file that gives both in another unit than hours."""
 
 # A float holds every whole number up to this exactly. A larger one is likely to be an id.
 _MOST_EXACT_INTEGER = 2**53
@@ -38,18 +41,13 @@ class NetworkData(NamedTuple):
     traffic: dict[tuple[Any, Any], float]
     units: dict[str, str]
 
-    def keywords(self) -> dict[str, Any]:
-        """The arguments of `Network` that give this data, without the empty ones."""
-        parts = zip(("link_data", "node_data", "traffic", "units"), self, strict=True)
-        return {keyword: part for keyword, part in parts if part}
-
     def for_pickle(self) -> dict[str, Any]:
-        """The `keywords`, with lists for arrays, which any release of NumPy can open."""
+        """The fields by their names, with lists for arrays, which any release of NumPy can open."""
         links, nodes = (
             {name: column.tolist() for name, column in columns.items() if _pickles(name, column)}
             for columns in (self.links, self.nodes)
         )
-        return NetworkData(links, nodes, self.traffic, self.units).keywords()
+        return self._asdict() | {"links": links, "nodes": nodes}
 
 
 NO_DATA = NetworkData({}, {}, {}, {})
@@ -80,7 +78,9 @@ def _stored(value: Any) -> Any:
         return value.item()
     if is_whole(value) and abs(int(value)) > _MOST_EXACT_INTEGER:
         return int(value)
-    return float(value) if is_real(value) or isinstance(value, Decimal) else value
+    with suppress(OverflowError):
+        return float(value) if is_real(value) or isinstance(value, Decimal) else value
+    return value
 
 
 def values_of(column: Column) -> list[Any]:
@@ -107,7 +107,16 @@ def _pickles(name: str, column: Column) -> bool:
         return True
     try:
         pickle.dumps(column.tolist())
-    except (pickle.PicklingError, TypeError, AttributeError) as error:
+    except Exception as error:
+        # An object that does not pickle may raise any exception.
         warn(f"the data {name!r} cannot be pickled, so it is dropped ({error})")
         return False
     return True
+
+
+def amount_in(value: object) -> float | None:
+    """The value as a float if it is a finite number that is 0 or more, and otherwise None."""
+    stored = _stored(value)
+    if type(stored) is int and stored <= sys.float_info.max:
+        stored = float(stored)
+    return stored if type(stored) is float and 0 <= stored < math.inf else None

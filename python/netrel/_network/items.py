@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from netrel._network.columns import NetworkColumns
 
 Kind: TypeAlias = Literal["link", "node", "event"]
+ALL_KINDS: tuple[Kind, ...] = ("link", "node", "event")
 _WAYS_TO_NAME = {
     "link": "link, link's name, pair of linked nodes",
     "node": "node",
@@ -47,6 +48,11 @@ class ItemFinder:
             raise InputError(
                 f"{item!r} in {where} has several meanings: "
                 "give an item of network.links, or Node(label)"
+            )
+        if isinstance(item, Link) and "link" in kinds and (item.u, item.v) in self._pairs:
+            raise InputError(
+                f"{item!r} in {where} is no link of the network, whose links between those nodes "
+                "differ from it: give its name, or an item of this network's links"
             )
         ways = " or ".join(", ".join(_WAYS_TO_NAME[kind] for kind in kinds).rsplit(", ", 1))
         known = [name for kind in kinds for name in self._by_name(kind)]

@@ -1,7 +1,7 @@
 """The probabilities of a network's links: their own, or else those of its `p` or `q`."""
 
 from collections.abc import Callable, Hashable, Mapping, Set
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from netrel._base.containers import (
     scalar,
 )
 from netrel._base.errors import InputError
+from netrel._base.options import option
+from netrel._network.data import overlaid
 from netrel._probability.values import Fails, Probability, checked, checked_number
 
 
@@ -27,6 +29,11 @@ class LinkProbabilities(NamedTuple):
     values: list[Any]
     form: Literal["p", "q", "mixed"]
 
+    @classmethod
+    def of(cls, given: list[Probability | None]) -> Self:
+        """The values as `Link.p` shows them, in the form "p" if they allow it."""
+        return cls(given, "p" if set(map(type, given)) == {float} else "mixed")
+
     def as_given(self) -> list[Probability | None]:
         """The values as `Link.p` shows them."""
         return [Fails(q) for q in self.values] if self.form == "q" else self.values
@@ -34,7 +41,10 @@ class LinkProbabilities(NamedTuple):
 
 def refuse_both(p: object, q: object) -> None:
     if p is not None and q is not None:
-        raise InputError("give p (the chance of working) or q (the chance of failing), not both")
+        raise InputError(
+            f"give {option('p')} (the chance of working) or {option('q')} (the chance of failing), "
+            "not both"
+        )
 
 
 def names_and_fill(p: object, q: object) -> tuple[str | None, str | None, dict[str, Any]]:
@@ -70,10 +80,7 @@ def filled_in(
         return fill
     if set(map(type, own)) == {float}:
         return LinkProbabilities(own, "p")
-    pairs = zip(own, fill.as_given(), strict=True)
-    return LinkProbabilities(
-        [filler if value is None else value for value, filler in pairs], "mixed"
-    )
+    return LinkProbabilities.of(overlaid(fill.as_given(), own))
 
 
 def _checked_argument(

@@ -5,14 +5,17 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, Protocol, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 from netrel._base.containers import is_graph
 from netrel._base.errors import InputError
-from netrel._base.pickling import Recipe, named_in_pickles, recipe
+from netrel._base.pickling import Recipe, is_for_workers, named_in_pickles, recipe
 from netrel._network.columns import NetworkColumns
-from netrel._network.components import Component, Link, describe_component
-from netrel._network.link_probabilities import names_and_fill
+from netrel._network.components import Component, Link
+from netrel._network.conversions import Conversions
+from netrel._network.data import NO_DATA
+from netrel._network.editing import Editing
+from netrel._network.edits import with_data
 from netrel._network.parse_data import updated_data
 from netrel._probability.values import Probability
 
@@ -23,14 +26,9 @@ if TYPE_CHECKING:
 
     NetworkLike: TypeAlias = "Network | nx.Graph[Any]"
 
-    class SparseMatrix(Protocol):
-        """One of SciPy's sparse arrays or matrices."""
-
-        def tocoo(self) -> object: ...
-
 
 @named_in_pickles
-class Network:
+class Network(Conversions, Editing):
     """Nodes joined by links, any of which may fail.
 
     Whatever can fail is a component: a link, a node that has been given a probability, or an event.
@@ -89,6 +87,7 @@ class Network:
     --------
     read : Read a network from a file.
     Network.from_networkx, Network.from_pandas, Network.from_matrix : Convert other objects.
+    Network.with_rates, Network.with_links, Network.without : Make an edited copy.
     with_shared_risks : Add events for groups of links and nodes that fail together.
 
     Examples
@@ -131,221 +130,13 @@ class Network:
         # A large network is often solved without anyone asking for its `Link` objects.
         self._links: tuple[Link, ...] | None = None
 
-    @classmethod
-    def from_networkx(
-        cls,
-        graph: nx.Graph[Any],
-        *,
-        p: Probability | str | None = None,
-        q: float | Fraction | str | None = None,
-    ) -> Self:
-        """Convert a NetworkX graph of any of the four classes.
-
-        Each edge becomes a link. Its probability comes from the edge attribute ``p`` or ``q``, and
-        its name from ``name``. The edges of a directed graph are one-way, unless they carry
-        ``directed=False``. The nodes never fail, and the sources are those that `to_networkx` has
-        marked.
-
-        Parameters
-        ----------
-        graph : networkx.Graph
-            A ``Graph``, ``DiGraph``, ``MultiGraph`` or ``MultiDiGraph``.
-        p : probability or str, optional
-            The probability of working for the edges that have none; or the name of the attribute
-            that holds it.
-        q : float, Fraction or str, optional
-            Like `p`, but the probability of failing. Give at most one of the two.
-
-        Returns
-        -------
-        Network
-            Its nodes and links are in the graph's order.
-
-        Raises
-        ------
-        InputError
-            If no edge has the attribute named, or an edge's probability is wrong.
-
-        See Also
-        --------
-        to_networkx : The opposite conversion.
-
-        Examples
-        --------
-        >>> import networkx as nx
-        >>> graph = nx.Graph([("a", "b", {"uptime": 0.99})])
-        >>> Network.from_networkx(graph, p="uptime").links
-        (Link('a', 'b', 0.99),)
-        """
-        from netrel._io.interop.networkx_graphs import links_of, sources_of
-
-        p_name, q_name, fill = names_and_fill(p, q)
-        links = links_of(graph, p_name, q_name)
-        return cls(links, nodes=graph.nodes, sources=sources_of(graph), **fill)
-
-    @classmethod
-    def from_pandas(
-        cls,
-        frame: pd.DataFrame,
-        *,
-        p: Probability | str | None = None,
-        q: float | Fraction | str | None = None,
-        directed: bool | None = None,
-        ends: tuple[Hashable, Hashable] | None = None,
-        mttf: str | None = None,
-        mttr: str | None = None,
-        percent: bool | None = None,
-        decimal: str | None = None,
-        events: Mapping[Any, Probability] | Probability | None = None,
-    ) -> Self:
-        """Convert a pandas data frame that has a link in each row.
-
-        The columns are recognised by their usual names, such as ``from``, ``to`` and
-        ``availability``, just as in a link table that `read` opens.
-
-        Parameters
-        ----------
-        frame : pandas.DataFrame
-            The links. Its index is not read.
-        p : probability or str, optional
-            The probability of working for the links that have none; or the name of the column that
-            holds it, where that is not a usual one.
-        q : float, Fraction or str, optional
-            Like `p`, but the probability of failing. Give at most one of the two.
-        directed : bool, optional
-            True makes all links one-way and False makes all two-way, whatever the frame says.
-        ends : pair of column names, optional
-            The two columns that hold a link's nodes.
-        mttf : str, optional
-            The name of the column with the mean times to failure. With the mean times to repair,
-            they make each link a `Repairable`.
-        mttr : str, optional
-            The name of the column with the mean times to repair.
-        percent : bool, optional
-            Whether probabilities without a % sign are percentages. By default they are if the name
-            of their column has that sign.
-        decimal : {".", ","}, optional
-            The decimal sign. It is needed only for an ambiguous mean time in text, such as "8,760".
-        events : mapping or probability, optional
-            The probability that each shared-risk group in the frame is up: a mapping from their
-            names, or one value for all.
-
-        Returns
-        -------
-        Network
-            Its links are in the order of the rows. Unlike those of a file, its labels keep their
-            types.
-
-        Raises
-        ------
-        InputError
-            If a column or a cell is wrong or ambiguous. The message names it.
-
-        See Also
-        --------
-        read : Read a link table from a file.
-
-        Examples
-        --------
-        >>> import pandas as pd
-        >>> frame = pd.DataFrame({"from": [1, 2], "to": [2, 3], "availability": [0.99, None]})
-        >>> Network.from_pandas(frame, p=0.9).links
-        (Link(1, 2, 0.99), Link(2, 3, 0.9))
-        """
-        from netrel._io.interop.data_frames import frame_draft
-
-        columns = {"ends": ends, "mttf": mttf, "mttr": mttr, "events": events}
-        draft = frame_draft(frame, p, q, directed, percent=percent, decimal=decimal, **columns)
-        return draft.built(cls)
-
-    @classmethod
-    def from_matrix(
-        cls,
-        matrix: Sequence[Iterable[Probability]] | NDArray[Any] | pd.DataFrame | SparseMatrix,
-        *,
-        nodes: Iterable[Hashable] | None = None,
-        directed: bool | None = None,
-        p: Probability | None = None,
-        q: float | Fraction | None = None,
-    ) -> Self:
-        """Convert a square connection matrix.
-
-        Each entry that is not zero is a link from its row to its column. If all of them are 1, the
-        links take `p` or `q`; otherwise the entries are the probabilities of working. The diagonal
-        may hold 0 or 1, and makes no link.
-
-        Parameters
-        ----------
-        matrix : array_like, pandas.DataFrame or SciPy sparse array
-            The entries. A masked one is no link.
-        nodes : iterable, optional
-            The label or `Node` of each row. The default is a frame's own labels, or 0, 1, 2, ...
-        directed : bool, optional
-            True makes each entry a one-way link. False makes a two-way link of each entry and its
-            mirror image, one of which may be 0. By default the matrix must be symmetric, and its
-            links are two-way.
-        p : probability, optional
-            The probability that each link works, for a matrix of zeros and ones.
-        q : float or Fraction, optional
-            Like `p`, but the probability of failing. Give at most one of the two.
-
-        Returns
-        -------
-        Network
-            Its links are ordered by row and then by column.
-
-        Raises
-        ------
-        InputError
-            If the matrix is not square, an entry is no probability, or the two entries of a two-way
-            link differ.
-
-        Examples
-        --------
-        >>> Network.from_matrix([[0, 0.9], [0.9, 0]], nodes=["a", "b"]).links
-        (Link('a', 'b', 0.9),)
-        >>> Network.from_matrix([[0, 1], [0, 0]], directed=True, p=0.5).links
-        (Link(0, 1, 0.5, directed=True),)
-        """
-        from netrel._io.interop.matrices import matrix_draft
-
-        return matrix_draft(matrix, nodes, directed, p, q).built(cls)
-
-    def to_networkx(self) -> nx.MultiGraph[Any]:
-        """Convert the network to a NetworkX multigraph, with an edge for each link.
-
-        Returns
-        -------
-        networkx.MultiGraph
-            Its edges carry ``p`` or ``q``, whichever was given, and any ``name``. If some link is
-            one-way it is a ``MultiDiGraph``, whose two-way edges carry ``directed=False``. Each
-            source has its position in ``.sources`` as the node attribute ``netrel_source``.
-
-        Raises
-        ------
-        InputError
-            If the network has events or nodes that may fail, since the graph would lose them, or a
-            node labelled None, which NetworkX forbids.
-
-        See Also
-        --------
-        from_networkx : The opposite conversion.
-
-        Examples
-        --------
-        >>> list(Network([("a", "b")], q=1e-6).to_networkx().edges(data=True))
-        [('a', 'b', {'q': 1e-06})]
-        """
-        from netrel._io.interop.networkx_graphs import multigraph
-
-        dependencies = self._columns.dependencies
-        fallible: list[Component] = [*dependencies.nodes.values(), *dependencies.events]
-        if fallible:
-            raise InputError(
-                f"{describe_component(fallible[0])} may fail, which a NetworkX graph would not "
-                "tell netrel; build the graph from .nodes and .links if that does not matter"
-            )
-        return multigraph(self.nodes, self.links, self.sources)
+    def _with_columns(self, columns: NetworkColumns) -> Self:
+        edited = object.__new__(type(self))
+        edited._columns, edited._links = columns, None
+        if hasattr(self, "__dict__"):
+            # These are the attributes of a subclass.
+            vars(edited).update(vars(self))
+        return edited
 
     @property
     def nodes(self) -> tuple[Hashable, ...]:
@@ -365,9 +156,7 @@ class Network:
     @property
     def events(self) -> Mapping[Hashable, Probability | None]:
         """The probability that each event is up, by its name."""
-        return MappingProxyType(
-            {event.name: event.p for event in self._columns.dependencies.events}
-        )
+        return MappingProxyType(self._columns.event_probabilities())
 
     @property
     def sources(self) -> tuple[Hashable, ...]:
@@ -430,6 +219,11 @@ class Network:
 
     def __reduce__(self) -> Recipe:
         # A pickle calls the public constructor, so that it outlives changes to the columns.
+        data = self._columns.data
+        if any(data) and not is_for_workers.get():
+            # The data is added afterwards, since a subclass's constructor may not take it.
+            bare = self._with_columns(with_data(self._columns, NO_DATA))
+            return recipe(network_with_data, bare, **data.for_pickle())
         fallible = self._columns.dependencies.nodes
         nodes = [fallible.get(number, label) for number, label in enumerate(self.nodes)]
         return recipe(
@@ -439,7 +233,6 @@ class Network:
             events=dict(self.events),
             sources=self.sources,
             positions=self._columns.positions or None,
-            **self._columns.data.for_pickle(),
         )
 
     def __repr__(self) -> str:
@@ -460,12 +253,32 @@ def columns_of(network: Network) -> NetworkColumns:
     return network._columns
 
 
-def as_network(network: NetworkLike) -> Network:
-    """The `network` argument of a public call, converted if it is a NetworkX graph."""
+def with_columns(network: Network, columns: NetworkColumns) -> Network:
+    """A network of the same class, with the `columns` that an edit has made."""
+    return network._with_columns(columns)
+
+
+@named_in_pickles
+def network_with_data(
+    network: Network, links: Any, nodes: Any, traffic: Any, units: Any
+) -> Network:
+    """Give a network its data, just after it has been made and before anyone else has seen it."""
+    columns = network._columns
+    columns.data = updated_data(columns, links, nodes, traffic, units)
+    return network
+
+
+def as_network(network: NetworkLike, *, with_attributes: bool = False) -> Network:
+    """The `network` argument of a public call, converted if it is a NetworkX graph.
+
+    Most calls use no data or positions, and taking those from a graph would double their time.
+    """
     if isinstance(network, Network):
         return network
     if is_graph(network):
-        return Network.from_networkx(network)
+        return (
+            Network.from_networkx(network) if with_attributes else Network._from_bare_graph(network)
+        )
     raise InputError(
         f"network must be a netrel.Network or a NetworkX graph, not a {type(network).__name__}"
     )

@@ -1,8 +1,7 @@
-"""The arguments that give a network its data, checked and put in the order of its links and nodes."""
+"""The arguments that give a network its data, checked and put in order."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Set
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
@@ -16,7 +15,6 @@ from netrel._base.containers import (
     is_collection,
     is_default_index,
     is_frame,
-    is_real,
     is_series,
     is_view_of_pairs,
     python_values,
@@ -24,14 +22,16 @@ from netrel._base.containers import (
 from netrel._base.errors import InputError
 from netrel._base.units import unit_in
 from netrel._network.data import (
-    ASSUMED_KM,
+    ASSUMED,
     STANDARD_UNITS,
     Column,
     NetworkData,
+    amount_in,
     as_column,
     values_of,
 )
 from netrel._network.items import ItemFinder
+from netrel._network.meanings import is_title_of_key
 
 if TYPE_CHECKING:
     from netrel._network.columns import NetworkColumns
@@ -46,8 +46,14 @@ def updated_data(
     """The network's data, with the columns, the traffic and the units that are not None put in."""
     old = columns.data
     link_data, replaced = _updated_columns(columns, "link", old.links, links)
-    node_data, _ = _updated_columns(columns, "node", old.nodes, nodes)
-    removed = {*old.links, *old.nodes} - {*link_data, *node_data}
+    node_data, replaced_on_nodes = _updated_columns(columns, "node", old.nodes, nodes)
+    # New values must not be converted from the unit of the old. A unit such as MW is only shown.
+    kept = {*link_data.keys() - replaced, *node_data.keys() - replaced_on_nodes}
+    removed = {
+        name
+        for name in {*old.links, *old.nodes} - kept
+        if name not in link_data | node_data or unit_in(old.units.get(name, ""))
+    }
     all_units = {name: unit for name, unit in old.units.items() if name not in removed}
     all_units |= {
         name: unit
@@ -75,6 +81,8 @@ def _updated_columns(
         raise InputError(
             f"{what} must map names to columns, and cannot be a {type(given).__name__}"
         )
+    if is_frame(given) and is_default_index(given.index):
+        _check_row_order(columns, owner, given)
     updated, replaced, parser = dict(old), set(), ColumnParser(columns, owner)
     for name, values in given.items():
         if not isinstance(name, str):
@@ -86,6 +94,28 @@ def _updated_columns(
         if not has_values(values):
             replaced.add(name)
     return updated, replaced
+
+
+def _check_row_order(columns: NetworkColumns, owner: Owner, frame: Any) -> None:
+    """Refuse a frame that is read by position, though one of its columns says otherwise."""
+    if owner == "node":
+        own: list[Any] = list(columns.nodes)
+    else:
+        own = [columns.link_names.get(link) for link in range(columns.link_count())]
+    titles = (title for title in frame.columns if is_title_of_key(str(title), f"{owner}s"))
+    candidates = [(title, frame[title].tolist(), own) for title in titles]
+    if owner == "link" and {"source", "target"} <= set(frame.columns):
+        ends = list(map(columns.labels_of, range(columns.link_count())))
+        candidates.append(
+            ("source", list(zip(frame["source"], frame["target"], strict=True)), ends)
+        )
+    for title, listed, expected in candidates:
+        texts, expected_texts = list(map(str, listed)), list(map(str, expected))
+        if texts != expected_texts and sorted(texts) == sorted(expected_texts):
+            raise InputError(
+                f"{owner}_data goes by position, but its column {title!r} is in another order: "
+                f"make what names the {owner}s its index, with set_index"
+            )
 
 
 class ColumnParser:
@@ -131,6 +161,8 @@ class ColumnParser:
         if index_holds_labels(index) or len(index) != self.count:
             return False
         meanings = [self._finder.meanings(key, (self._owner,)) for key in index.tolist()]
+        if any(meanings) and set(index.tolist()) != set(range(self.count)):
+            return False
         if not all(meanings):
             if not is_default_index(index):
                 check_order(index, what, [{position} for position in range(self.count)])
@@ -152,9 +184,9 @@ def _checked_traffic(columns: NetworkColumns, traffic: Any) -> dict[tuple[Any, A
         if not isinstance(pair, tuple) or len(pair) != 2:
             raise InputError(f"traffic must map pairs of nodes to amounts, and {pair!r} is no pair")
         numbers = columns.numbers_of(pair, "traffic's end")
-        if not is_real(amount) or not 0 <= float(amount) < math.inf:
-            raise InputError(f"the traffic of {pair!r} must be 0 or more, not {amount!r}")
-        amounts[columns.nodes[numbers[0]], columns.nodes[numbers[-1]]] = float(amount)
+        if (number := amount_in(amount)) is None:
+            raise InputError(f"the traffic of {pair!r} must be 0 or more, not {amount!r:.80}")
+        amounts[columns.nodes[numbers[0]], columns.nodes[numbers[-1]]] = number
     return amounts
 
 
@@ -164,6 +196,6 @@ def _checked_units(units: Any) -> dict[str, str]:
         raise InputError(f"units must map the names of columns to texts, not be {units!r:.80}")
     for name, unit in STANDARD_UNITS.items():
         stated = given.get(name, unit)
-        if (name, stated) != ("length", ASSUMED_KM) and unit_in(stated) != unit_in(unit):
+        if unit_in(stated.removesuffix(ASSUMED)) != unit_in(unit):
             raise InputError(f"{name!r} is always in {unit}, so convert it from {stated!r}")
     return given

@@ -17,7 +17,7 @@ from netrel._base.containers import (
     view_name,
 )
 from netrel._base.errors import InputError, warn
-from netrel._network.components import Link
+from netrel._network.components import Link, LinkDraft
 from netrel._network.conditions import Need
 from netrel._probability.values import Probability, is_probability
 
@@ -57,7 +57,9 @@ def parse_links(links: Any, directed: bool, has_fill: bool) -> ParsedLinks:
             u, v, p = row
         else:
             link = row
-            if not isinstance(row, Link):
+            if type(row) is LinkDraft:
+                link = row if row.is_plain() else row.checked()
+            elif not isinstance(row, Link):
                 fields = _fields(row, position, directed)
                 possible_key_count += has_fill and len(fields) == 3 and is_whole(fields[2])
                 link = Link(*fields)

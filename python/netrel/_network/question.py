@@ -5,6 +5,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from netrel._base.containers import is_collection, is_whole, listed
 from netrel._base.errors import InputError
+from netrel._base.options import either, option
 from netrel._network.network import Network, columns_of
 
 Labels: TypeAlias = Iterable[Hashable] | None
@@ -102,7 +103,8 @@ def _missing_source_message(network: Network, at_least: object) -> str:
     link = columns.describe_link(min(columns.one_way))
     own = ", such as sources=network.sources" if network.sources else ""
     other = "" if at_least is not None else ", or list the terminals with the source first"
-    return f"{link} is one-way, so the question needs a source: pass sources=[...]{own}{other}"
+    remedy = either(f"pass sources=[...]{own}", "give --sources")
+    return f"{link} is one-way, so the question needs a source: {remedy}{other}"
 
 
 def _checked_at_least(at_least: object, terminal_count: int) -> int:
@@ -110,7 +112,7 @@ def _checked_at_least(at_least: object, terminal_count: int) -> int:
         raise InputError(f"at_least must be a whole number of terminals, not {at_least!r}")
     if not 1 <= int(at_least) <= terminal_count:
         raise InputError(
-            f"at_least must be from 1 to the number of terminals, which is {terminal_count}, "
-            f"not {at_least}"
+            f"{option('at_least')} must be from 1 to the number of terminals, "
+            f"which is {terminal_count}, not {at_least}"
         )
     return int(at_least)

@@ -7,12 +7,13 @@ from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from netrel._base.containers import is_collection, is_hashable, is_tabular, listed, refuse_flags
+from netrel._base.containers import is_collection, is_hashable, listed, refuse_flags
 from netrel._base.docstrings import with_shared_docs
 from netrel._base.errors import InputError
-from netrel._network.components import Link, Node
 from netrel._network.conditions import Need, all_of
-from netrel._network.network import Network, as_network, columns_of
+from netrel._network.edits import rebuilt
+from netrel._network.items import ItemFinder, Kind
+from netrel._network.network import Network, as_network, columns_of, with_columns
 from netrel._probability.values import Probability
 
 if TYPE_CHECKING:
@@ -62,13 +63,13 @@ def with_shared_risks(
     >>> [round(reliability(network).unreliability, 4) for network in (ring, risky)]
     [0.0003, 0.0103]
     """
-    network = as_network(network)
+    network = as_network(network, with_attributes=True)
     if not is_collection(groups):
         raise InputError(f"groups must be a collection of (name, p, members), not {groups!r}")
-    events, finder = dict(network.events), _MemberFinder(network)
-    # This holds the groups of each member, as an ordered set. Members are numbered as the finder
-    # does: the links, and then the nodes.
-    risks: defaultdict[int, dict[Hashable, None]] = defaultdict(dict)
+    columns = columns_of(network)
+    events, finder = columns.event_probabilities(), ItemFinder(columns)
+    # This holds the groups of each member, as an ordered set.
+    risks: defaultdict[tuple[Kind, int], dict[Hashable, None]] = defaultdict(dict)
     for group in listed(groups, "groups"):
         fields = listed(group, "a group") if is_collection(group) else []
         if len(fields) != 3 or not is_hashable(fields[0]) or not is_collection(fields[2]):
@@ -81,57 +82,17 @@ def with_shared_risks(
         items = listed(members, what)
         refuse_flags(members, what, network.nodes)
         for member in items:
-            for position in finder.positions(member, name):
-                risks[position][name] = None
+            kind, positions = finder.find(member, what, ("link", "node"))
+            for position in positions:
+                risks[kind, position][name] = None
 
-    def needs(own: Need, position: int) -> Need:
-        parts = [*([] if own is None else [own]), *risks.get(position, ())]
+    def needs(own: Need, kind: Kind, position: int) -> Need:
+        parts = [*([] if own is None else [own]), *risks.get((kind, position), ())]
         return all_of(*parts) if len(parts) > 1 else next(iter(parts), None)
 
-    links = [replace(link, needs=needs(link.needs, i)) for i, link in enumerate(network.links)]
-    nodes = columns_of(network).node_items()
-    nodes = [replace(node, needs=needs(node.needs, i)) for i, node in enumerate(nodes, len(links))]
-    return Network(
-        links, nodes=nodes, events=events, sources=network.sources, positions=network.positions
-    )
-
-
-class _MemberFinder:
-    """Finds the links or the node that a group's member stands for.
-
-    A link goes by its position, and a node by the number of links plus its own number.
-    """
-
-    def __init__(self, network: Network) -> None:
-        self._links = {link: [position] for position, link in enumerate(network.links)}
-        self._nodes = {label: [i] for i, label in enumerate(network.nodes, len(network.links))}
-        self._names: defaultdict[Hashable, list[int]] = defaultdict(list)
-        self._pairs: defaultdict[Hashable, list[int]] = defaultdict(list)
-        for position, link in enumerate(network.links):
-            if link.name is not None:
-                self._names[link.name].append(position)
-            for pair in {(link.u, link.v), (link.v, link.u)}:
-                self._pairs[pair].append(position)
-
-    def positions(self, member: Any, group: Hashable) -> list[int]:
-        """What a member of `group` stands for. It must have exactly one meaning."""
-        is_row = isinstance(member, list) or (is_tabular(member) and is_collection(member))
-        key = tuple(listed(member, "a member")) if is_row else member
-        if isinstance(member, Link):
-            found = [self._links.get(member)]
-        elif isinstance(member, Node):
-            found = [self._nodes.get(member.label)]
-        else:
-            tables = (self._names, self._pairs, self._nodes) if is_hashable(key) else ()
-            found = [table.get(key) for table in tables]
-        meanings = [positions for positions in found if positions]
-        if len(meanings) == 1:
-            return meanings[0]
-        raise InputError(
-            f"{member!r} in the group {group!r} "
-            + (
-                "has several meanings: give an item of network.links, or Node(label)"
-                if meanings
-                else "is no link, link's name, pair of linked nodes or node of the network"
-            )
-        )
+    links = [
+        replace(link, needs=needs(link.needs, "link", i)) for i, link in enumerate(network.links)
+    ]
+    nodes = columns.node_items()
+    nodes = [replace(node, needs=needs(node.needs, "node", i)) for i, node in enumerate(nodes)]
+    return with_columns(network, rebuilt(columns, links, nodes, events))

@@ -19,7 +19,7 @@ def wording(network: Network, question: Question) -> str:
         others = "other nodes" if sources else "nodes"
         subject = f"all {others}" if at_least is None else f"at least {at_least} of the {others}"
     else:
-        subject = _listed(network, terminals, "and")
+        subject = listed_nodes(network, terminals, "and")
         subject = subject if at_least is None else f"at least {at_least} of {subject}"
     is_singular = (at_least or len(terminals or ())) == 1
     if sources:
@@ -30,10 +30,10 @@ def wording(network: Network, question: Question) -> str:
 
 def sources_wording(network: Network, sources: list[int]) -> str:
     """The words that follow "reached from"."""
-    return _listed(network, sources, "or")
+    return listed_nodes(network, sources, "or")
 
 
-def _listed(network: Network, numbers: list[int], conjunction: str) -> str:
+def listed_nodes(network: Network, numbers: list[int], conjunction: str) -> str:
     """The labels of some nodes as a list in words, which is cut short if they are many."""
     nodes = network.nodes
     *others, last = [repr(nodes[number]) for number in numbers[:MOST_LABELS_SHOWN]]

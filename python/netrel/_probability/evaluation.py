@@ -9,6 +9,7 @@ import numpy as np
 from netrel._base.arrays import Floats
 from netrel._base.checks import non_negative
 from netrel._base.errors import InputError, LimitError
+from netrel._base.options import either
 from netrel._probability.laws import law_of, probabilities_at
 from netrel._probability.lifetimes import Lifetime, Repairable, stock_parameters
 from netrel._probability.values import Constant, Probability, float_pair, from_pair, identity
@@ -19,20 +20,22 @@ class ComponentProbabilities:
 
     Components that have the same lifetime form a group, so that it is evaluated once for all of
     them. `values` are in component order, and `describe` names the component at a position, for
-    error messages.
+    error messages. `advise` says how to give a probability to one that has none.
     """
 
-    def __init__(self, values: list[Probability | None], describe: Callable[[int], str]) -> None:
+    def __init__(
+        self,
+        values: list[Probability | None],
+        describe: Callable[[int], str],
+        advise: Callable[[int], str] = lambda _: "give it one",
+    ) -> None:
         self.describe = describe
         self._constants: list[Constant] = []
         groups: dict[Hashable, tuple[Lifetime | Repairable, list[int]]] = {}
         identities: dict[int, Hashable] = {}
         for position, value in enumerate(values):
             if value is None:
-                raise InputError(
-                    f"{describe(position)} has no probability: give it one "
-                    "(p or q sets one for all links that have none)"
-                )
+                raise InputError(f"{describe(position)} has no probability: {advise(position)}")
             if type(value) is not float and not isinstance(value, Constant):
                 if id(value) not in identities:
                     # Other lifetimes compare by how they print, which may round their parameters,
@@ -60,7 +63,7 @@ class ComponentProbabilities:
             else:
                 raise InputError(
                     f"{self.describe(positions[0])} has a lifetime, so the question needs a time: "
-                    "pass time=..., or use curve or mttf"
+                    + either("pass time=..., or use curve or mttf", "give --time, or use curve")
                 )
             for position in positions:
                 constants[position] = constant

@@ -66,6 +66,12 @@ class Result(Summarised, Generic[Number]):
     stats: Mapping[str, int] = field(repr=False, compare=False)
     question: str
     reason: str = field(default="", repr=False, compare=False)
+    _why_zero: object = field(default="", repr=False, compare=False)
+
+    @property
+    def why_zero(self) -> str:
+        """Why the reliability is exactly 0, with the nodes that are never reached; or else ""."""
+        return str(self._why_zero)
 
     def __float__(self) -> float:
         return float(self.reliability)
@@ -83,7 +89,7 @@ class Result(Summarised, Generic[Number]):
             "reliability": reliability,
             "unreliability": unreliability,
             "method": f"{self.method} ({'exact' if self.exact else 'guaranteed bounds'})",
-        }
+        } | ({"why 0": self.why_zero} if self._why_zero else {})
 
 
 def exact_result(

@@ -35,6 +35,7 @@ from pathlib import Path
 from typing import Any, Generic, Protocol, TypeAlias, TypeVar
 
 from netrel._base.errors import InputError, NetrelError
+from netrel._base.pickling import for_workers
 from netrel._runtime.budget import CallBudget
 from netrel._runtime.worker import Assignment, serve
 
@@ -158,7 +159,8 @@ class TaskRunner(Generic[Shared]):
     def _make_payload(self) -> Any:
         """The pickle of the shared object, or on Dask a future of it."""
         try:
-            payload = pickle.dumps(self.shared)
+            with for_workers():
+                payload = pickle.dumps(self.shared)
         except (pickle.PicklingError, AttributeError, TypeError) as error:
             raise InputError(
                 f"this executor needs a network whose labels and lifetimes pickle: {error}"

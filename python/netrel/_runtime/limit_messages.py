@@ -1,6 +1,7 @@
 """What is said when a limit stops a call."""
 
 from netrel._base.errors import LimitError
+from netrel._base.options import option
 
 _RAISE_RLIMIT = "raise the process's limit on memory (ulimit -v or -d)"
 
@@ -21,10 +22,10 @@ def cause_and_remedy(kind: str, size: int, timeout: float | None, claimed: int) 
     `claimed` is the part of the caller's `max_memory` that Python holds, and the core never saw.
     """
     if kind == "time":
-        return f"no answer within the timeout of {timeout:g} s", "raise timeout"
+        return f"no answer within the timeout of {timeout:g} s", f"raise {option('timeout')}"
     if kind == "memory":
         cause = f"the answer needs more than {shown_size(size + claimed)}"
-        return cause, "raise max_memory if the machine has more"
+        return cause, f"raise {option('max_memory')} if the machine has more"
     if kind == "rlimit":
         cause = f"the answer needs more than the {shown_size(size)} that this process can spare"
         return cause, _RAISE_RLIMIT
@@ -35,5 +36,8 @@ def cause_and_remedy(kind: str, size: int, timeout: float | None, claimed: int) 
     if kind == "table":
         return "one step of the sweep has more states than a table can hold", ""
     if kind == "reach":
-        return "the tolerance is out of reach", "allow more with timeout and max_memory"
+        return (
+            "the tolerance is out of reach",
+            f"allow more with {option('timeout')} and {option('max_memory')}",
+        )
     return f"the best order found keeps more than {size} nodes on the frontier", ""

@@ -88,6 +88,12 @@ class Estimate(Summarised):
     reliability is p R and the unreliability is q + p U."""
     _tally: Tally | None = field(repr=False)
     """The statistics of the sampled rest, or None if the factor is the whole answer."""
+    _why_zero: object = field(default="", repr=False, compare=False)
+
+    @property
+    def why_zero(self) -> str:
+        """Why the reliability is exactly 0, with the nodes that are never reached; or else ""."""
+        return str(self._why_zero)
 
     @property
     def exact(self) -> bool:
@@ -204,7 +210,7 @@ class Estimate(Summarised):
             "reliability": values[0],
             "unreliability": values[1],
             "method": f"{self.method} ({basis})",
-        }
+        } | ({"why 0": self.why_zero} if self._why_zero else {})
 
 
 def estimate_from(

@@ -16,6 +16,7 @@ import numpy as np
 from netrel import _core
 from netrel._base.arrays import Floats
 from netrel._base.errors import InputError, LimitError
+from netrel._base.options import option
 from netrel._network.core_graph import core_graph
 from netrel._network.network import Network
 from netrel._network.question import Question
@@ -103,12 +104,12 @@ def _unsupported_method_error(kind: str, size: int) -> Exception | None:
     """The error for a method that cannot serve the network, or None for an ordinary limit."""
     if kind == "plain":
         return InputError(
-            "method='permutation' serves only two-way links that fail independently, between nodes "
-            f"that never fail; {_OTHER_METHODS_ADVICE}"
+            f"{option('method', 'permutation')} serves only two-way links that fail "
+            f"independently, between nodes that never fail; {_OTHER_METHODS_ADVICE}"
         )
     if kind == "paths":
         return LimitError(
-            f"there are over {size:,} minimal paths, too many for method='paths'; "
+            f"there are over {size:,} minimal paths, too many for {option('method', 'paths')}; "
             f"{_OTHER_METHODS_ADVICE}"
         )
     return None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -11,8 +12,10 @@ import numpy as np
 from netrel._base.checks import check_choice, non_negative, whole_number
 from netrel._base.docstrings import with_shared_docs
 from netrel._base.errors import InputError, LimitError
+from netrel._base.options import option
 from netrel._network.core_graph import core_graph
 from netrel._network.network import as_network
+from netrel._network.obstacles import WhyZero
 from netrel._network.question import Labels, question_for
 from netrel._runtime.budget import CallBudget
 from netrel._runtime.executors import TaskRunner, Workers, check_executor
@@ -171,7 +174,9 @@ def simulate(
     # A missing probability is reported here, even if the time runs out before a sampler is made.
     core_graph(network, time)
     seeds = _seeds(generator_of(rng))
-    with CallBudget(timeout, max_memory, threads, progress, "use method='crude'") as budget:
+    with CallBudget(
+        timeout, max_memory, threads, progress, f"use {option('method', 'crude')}"
+    ) as budget:
         samplers = Samplers(network, question, time)
         job = Job(TaskRunner(executor, samplers), budget)
         run = _sample(job, method, seeds, samples, tolerance)
@@ -181,8 +186,10 @@ def simulate(
             run.draw(_FALLBACK_TRIALS if run.chunk_size else 0, chunk_size=_FALLBACK_TRIALS)
             run.is_out_of_time = True
     estimate = run.estimate()
+    if estimate.exact and estimate.reliability == 0:
+        estimate = replace(estimate, _why_zero=WhyZero(network, question, time))
     if not estimate.converged:
-        target = f"rtol={tolerance:g}" if samples is None else f"{samples:,} samples"
+        target = option("rtol", tolerance) if samples is None else f"{samples:,} samples"
         warnings.warn(
             f"the timeout of {timeout:g} s came before {target}; "
             f"this estimate has {estimate.samples:,} samples",
@@ -221,7 +228,9 @@ def checked_effort(samples: object, rtol: object) -> tuple[int | None, float]:
     if samples is None:
         tolerance = _DEFAULT_RTOL if rtol is None else non_negative(rtol, "rtol")
         if tolerance == 0:
-            raise InputError("rtol must be above 0 for sampling; reliability gives exact values")
+            raise InputError(
+                f"{option('rtol')} must be above 0 for sampling; reliability gives exact values"
+            )
         return None, tolerance
     if isinstance(samples, float) and samples.is_integer():
         samples = int(samples)

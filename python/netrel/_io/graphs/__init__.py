@@ -1,4 +1,4 @@
-"""Graph files: GML, GraphML and node-link JSON.
+"""Graph files: GML, GraphML, node-link JSON and GeoJSON.
 
-Each reader parses its own syntax into nodes and edges with attributes, which `graph` interprets.
+The first three are parsed into nodes and edges with attributes, which `graph` interprets.
 """

@@ -5,11 +5,11 @@ from html.entities import html5
 from typing import Any, NamedTuple
 
 from netrel._base.errors import InputError
+from netrel._io.columns.cells import flag_in
 from netrel._io.draft import Draft, Options, located
 from netrel._io.graphs.graph import Edge, Vertex, graph_draft
 from netrel._io.numbers import integer_or_text
 from netrel._io.size_limits import check_depth
-from netrel._io.tables.cells import flag_in
 from netrel._io.text import with_plain_line_ends
 
 _TOKEN = re.compile(r'#.*|"[^"]*"?|[\[\]]|[^\s\[\]"#]+')
@@ -27,7 +27,8 @@ class _Entry(NamedTuple):
 
 
 def read_gml(text: str, options: Options) -> Draft:
-    graphs = _lists_called(_parsed(with_plain_line_ends(text)), "graph")
+    entries = _parsed(with_plain_line_ends(text))
+    graphs = _lists_called(entries, "graph")
     if len(graphs) != 1:
         raise InputError(f"a GML file must hold one graph [ ... ], not {len(graphs)}")
     graph = graphs[0].value
@@ -37,23 +38,38 @@ def read_gml(text: str, options: Options) -> Draft:
             with located(f"line {line}: directed"):
                 directed = flag_in(value)
     vertices = [_vertex(entry) for entry in _lists_called(graph, "node")]
+    is_from_yed = any(entry[1:] == ("Creator", "yFiles") for entry in entries)
     edges = []
     for entry in _lists_called(graph, "edge"):
         attributes = _attributes(entry.value)
         source, target = (_take(attributes, key, entry) for key in ("source", "target"))
-        edges.append(Edge(f"line {entry.line}", source, target, directed, attributes))
-    return graph_draft(vertices, edges, options, label="label")
+        edge = Edge(f"line {entry.line}", source, target, directed, attributes)
+        edge.key, drawn = attributes.pop("key", None), _taken_drawing(attributes)
+        if is_from_yed and drawn:
+            at_source, at_target = (
+                drawn.get(f"{end}Arrow", "none") for end in ("source", "target")
+            )
+            edge.arrowheads = at_source != "none", at_target != "none"
+        edges.append(edge)
+    own = [entry for entry in graph if entry.key.casefold() not in ("node", "edge")]
+    return graph_draft(vertices, edges, _attributes(own), options, label="label")
 
 
 def _vertex(entry: _Entry) -> Vertex:
     """A node, whose coordinates may also be in the `graphics` list that editors write."""
     attributes = _attributes(entry.value)
-    for _, key, value in entry.value:
-        if key == "graphics" and isinstance(value, list):
-            drawn = _attributes(value)
-            attributes = {axis: drawn.get(axis) for axis in "xy"} | attributes
+    drawn = _taken_drawing(attributes)
+    attributes = {axis: drawn.get(axis) for axis in "xy"} | attributes
     node_id = _take(attributes, "id", entry)
     return Vertex(f"line {entry.line}", node_id, attributes, attributes.get("isGroup") == 1)
+
+
+def _taken_drawing(attributes: dict[str, Any]) -> dict[str, Any]:
+    """Remove and return how an editor draws a node or an edge, which is no data."""
+    attributes.pop("LabelGraphics", None)
+    is_drawn = isinstance(attributes.get("graphics"), dict)
+    drawing: dict[str, Any] = attributes.pop("graphics") if is_drawn else {}
+    return drawing
 
 
 def _lists_called(entries: list[_Entry], key: str) -> list[_Entry]:
@@ -70,7 +86,9 @@ def _attributes(entries: list[_Entry]) -> dict[str, Any]:
     for _, key, value in entries:
         # NetworkX puts this before the value of a list that has only one.
         if value != "_networkx_list_start":
-            values.setdefault(key, []).append(value)
+            values.setdefault(key, []).append(
+                _attributes(value) if isinstance(value, list) else value
+            )
     return {key: found[0] if len(found) == 1 else tuple(found) for key, found in values.items()}
 
 

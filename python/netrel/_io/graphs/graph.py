@@ -1,21 +1,19 @@
 """What GML, GraphML and node-link JSON share: nodes and edges with named attributes."""
 
-import math
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from collections.abc import Hashable
+from dataclasses import dataclass, field
 from typing import Any
 
 from netrel._base.containers import is_hashable
 from netrel._base.errors import InputError
-from netrel._io.draft import Draft, Options, located
-from netrel._io.interop.networkx_graphs import ranked_sources
-from netrel._io.tables.cells import CellReader, Cells, events_of
-from netrel._io.tables.header import column_called, normalised
-from netrel._network.components import Node
-
-_COORDINATES = [("longitude", "latitude"), ("lon", "lat"), ("x", "y")]
+from netrel._base.options import option
+from netrel._io.columns.cells import Numeral
+from netrel._io.columns.table import Column, Table, columns_from, no_such_column
+from netrel._io.data_note import mark_data, note_in
+from netrel._io.draft import Draft, LinkDraft, Options
+from netrel._io.graphs.conventions import follow_conventions
+from netrel._io.graphs.own_attributes import read_own_attributes
 
 
 @dataclass
@@ -38,43 +36,53 @@ class Edge:
     target: Hashable
     directed: bool
     attributes: dict[str, Any] = field(default_factory=dict)
+    key: Hashable = None
+    """What tells it from its parallel edges."""
+    arrowheads: tuple[bool, bool] | None = None
+    """Whether an editor has drawn one at its source and at its target."""
 
 
 def graph_draft(
-    vertices: list[Vertex], edges: list[Edge], options: Options, *, label: str | None
+    vertices: list[Vertex],
+    edges: list[Edge],
+    attributes: dict[str, Any],
+    options: Options,
+    *,
+    label: str | None,
 ) -> Draft:
-    """Interpret the vertices and edges of a graph file as nodes and links.
+    """Interpret the vertices, the edges and the own `attributes` of a graph as a network.
 
     `label` is the attribute that names nodes in this format, unless the options name another.
     """
-    options.refuse("ends", "a graph file")
+    if options.link_table is None:
+        options.refuse("ends", "a graph file")
     if not vertices and not edges:
         raise InputError("the graph has no nodes")
     vertices = _without_group_boxes(vertices, edges, options)
-    labels = _labels(vertices, options.label, label)
+    link_table, node_table = _table(edges, "edge attribute"), _table(vertices, "node attribute")
+    if note := note_in(attributes, options.warnings):
+        mark_data(link_table, note, "links")
+        mark_data(node_table, note, "nodes")
+    labels = _labels(vertices, _label_column(node_table, options.label, label))
+    links = []
+    for edge in edges:
+        for end in (edge.source, edge.target):
+            if not is_hashable(end) or end not in labels:
+                raise InputError(
+                    f"{edge.place}: an edge ends at {end!r}, which is the id of no node"
+                )
+        links.append(LinkDraft(labels[edge.source], labels[edge.target], directed=edge.directed))
+    draft = Draft(options, links, list(labels.values()))
+    draft.link_tables, draft.node_tables = [link_table], [node_table]
+    read_own_attributes(draft, node_table, note)
+    _follow_arrowheads(draft, edges)
+    follow_conventions(draft, attributes, labels, [edge.key for edge in edges])
+    return draft
 
-    titles, rows = _as_table(edge.attributes for edge in edges)
-    link_reader, links = CellReader(titles, options, "edge attribute"), []
-    for edge, cells in zip(edges, rows, strict=True):
-        with located(edge.place):
-            for end in (edge.source, edge.target):
-                if not is_hashable(end) or end not in labels:
-                    raise InputError(f"an edge ends at {end!r}, which is the id of no node")
-            u, v = labels[edge.source], labels[edge.target]
-            links.append(link_reader.link(u, v, cells, directed=edge.directed))
 
-    titles, rows = _as_table(vertex.attributes for vertex in vertices)
-    node_reader, nodes = _node_reader(titles, options), []
-    for vertex, cells in zip(vertices, rows, strict=True):
-        with located(vertex.place):
-            p, needs = node_reader.probability(cells), node_reader.needs(cells)
-            nodes.append(Node(labels[vertex.id], p, needs=needs))
-
-    sources = ranked_sources((labels[vertex.id], vertex.attributes) for vertex in vertices)
-    points = {labels[vertex.id]: _position(vertex.attributes) for vertex in vertices}
-    positions = {node: point for node, point in points.items() if point is not None}
-    events = events_of([link_reader, node_reader], options)
-    return Draft(options, links, nodes, events, sources, positions)
+def _table(owners: list[Vertex] | list[Edge], noun: str) -> Table:
+    places = [owner.place for owner in owners]
+    return Table(columns_from(owner.attributes for owner in owners), places.__getitem__, noun)
 
 
 def _without_group_boxes(
@@ -88,79 +96,68 @@ def _without_group_boxes(
     return kept
 
 
-def _labels(
-    vertices: list[Vertex], chosen: str | None, usual: str | None
-) -> dict[Hashable, Hashable]:
-    """The label for each id, from the attribute that is `chosen` or else the `usual` one.
+def _label_column(table: Table, chosen: str | None, usual: str | None) -> Column | None:
+    """The attribute that is `chosen` to name the nodes, or else the `usual` one, if any."""
+    if chosen is None:
+        matches = [
+            column
+            for column in table.columns
+            if column.title.casefold() == usual and not column.is_plain_data
+        ]
+        return min(matches, key=lambda column: column.title != usual, default=None)
+    if chosen == "id":
+        return None
+    if (column := table.called(chosen)) is None:
+        raise no_such_column(chosen, table.noun, table.columns)
+    return column
+
+
+def _labels(vertices: list[Vertex], column: Column | None) -> dict[Hashable, Hashable]:
+    """The label for each id.
 
     Nodes that share a name must not merge, so each becomes "name#id". One without a name keeps its
     id.
     """
-    titles, rows = _as_table(vertex.attributes for vertex in vertices)
-    column = None
-    if chosen is None:
-        matches = [i for i, title in enumerate(titles) if title.casefold() == usual]
-        column = min(matches, key=lambda i: titles[i] != usual, default=None)
-    elif chosen != "id":
-        column = column_called(chosen, titles, "node attribute")
-    names = [None if column is None else cells.get(column) for cells in rows]
-    for vertex, name in zip(vertices, names, strict=True):
+    names = (
+        [None] * len(vertices) if column is None else map(column.cells.get, range(len(vertices)))
+    )
+    named = [
+        (vertex, str(name) if isinstance(name, Numeral) else name)
+        for vertex, name in zip(vertices, names, strict=True)
+    ]
+    for vertex, name in named:
         if not is_hashable((vertex.id, name)):
             raise InputError(f"{vertex.place}: a node's id and label must be text or numbers")
-    counts = Counter(
-        vertex.id if name is None else name for vertex, name in zip(vertices, names, strict=True)
-    )
+    counts = Counter(vertex.id if name is None else name for vertex, name in named)
     labels: dict[Hashable, Hashable] = {}
     taken = set()
-    for vertex, name in zip(vertices, names, strict=True):
+    for vertex, name in named:
         if vertex.id in labels:
             raise InputError(f"{vertex.place}: two nodes have the id {vertex.id!r}")
         label = vertex.id if name is None else name if counts[name] == 1 else f"{name}#{vertex.id}"
         if label in taken:
-            raise InputError(f"{vertex.place}: two nodes would be called {label!r}; set label='id'")
+            raise InputError(
+                f"{vertex.place}: two nodes would be called {label!r}; set {option('label', 'id')}"
+            )
         labels[vertex.id] = label
         taken.add(label)
+    if column is not None:
+        column.is_used = True
     return labels
 
 
-def _as_table(items: Iterable[dict[str, Any]]) -> tuple[list[str], list[Cells]]:
-    """Arrange attributes as titles and rows, so that they can be read like a link table."""
-    columns: dict[str, int] = {}
-    rows: list[Cells] = []
-    for attributes in items:
-        cells = {columns.setdefault(key, len(columns)): value for key, value in attributes.items()}
-        rows.append(
-            {column: value for column, value in cells.items() if value is not None and value != ""}
+def _follow_arrowheads(draft: Draft, edges: list[Edge]) -> None:
+    """The editor yEd calls every graph directed, so only the drawing shows what was meant."""
+    changed = 0
+    for row, edge in enumerate(edges):
+        if edge.directed and edge.arrowheads not in (None, (False, True)):
+            changed += 1
+            if edge.arrowheads == (True, False):
+                draft.backward_links.add(row)
+            else:
+                draft.links[row].directed = False
+    if changed and draft.options.directed is None:
+        draft.options.warnings.append(
+            f"the graph is directed, but {changed} of its edges have no arrowhead, two, or one at "
+            f"the source, and are read as they are drawn; set {option('directed', True)} if not"
         )
-    return list(columns), rows
-
-
-def _node_reader(titles: list[str], options: Options) -> CellReader:
-    """A reader of the nodes' probabilities and shared-risk groups.
-
-    It skips p and q, which on the nodes of a power grid are real and reactive power. It also
-    ignores the names in the options, which are those of edge attributes.
-    """
-    for title in titles:
-        if normalised(title) in ("p", "q"):
-            options.warnings.append(
-                f"the node attribute {title!r} is not read; "
-                "call it reliability or unreliability if the nodes can fail"
-            )
-    titles = ["" if normalised(title) in ("p", "q") else title for title in titles]
-    usual = replace(options, p=None, q=None, mttf=None, mttr=None, directed=False)
-    return CellReader(titles, usual, "node attribute", takes_names=False)
-
-
-def _position(attributes: dict[str, Any]) -> tuple[float, float] | None:
-    """A node's coordinates, or None. They change no answer, so bad ones are not an error."""
-    values = {key.casefold(): value for key, value in attributes.items()}
-    pairs: list[Sequence[Any]] = [(values.get(x), values.get(y)) for x, y in _COORDINATES]
-    if isinstance(values.get("pos"), tuple):
-        pairs.insert(0, values["pos"][:2])
-    for pair in pairs:
-        with suppress(TypeError, ValueError, OverflowError):
-            x, y = map(float, pair)
-            if math.isfinite(x) and math.isfinite(y):
-                return x, y
-    return None

@@ -4,11 +4,12 @@ import re
 from typing import Any, NamedTuple
 
 from netrel._base.errors import InputError
+from netrel._base.options import option
+from netrel._io.columns.cells import Numeral, flag_in
 from netrel._io.draft import Draft, Options, located
 from netrel._io.graphs.graph import Edge, Vertex, graph_draft
 from netrel._io.numbers import integer_or_text
 from netrel._io.size_limits import MOST_CELLS
-from netrel._io.tables.cells import flag_in
 from netrel._io.xml_walk import walk
 
 # The text is decoded already, and a DOCTYPE that only points to a DTD is never followed.
@@ -26,10 +27,16 @@ class _Key(NamedTuple):
 
     name: str
     domain: str
-    is_integer: bool
+    kind: str = "string"
 
     def value(self, text: str) -> int | str:
-        return integer_or_text(text.strip()) if self.is_integer else text.strip()
+        """The value of a <data>. A real number stays text, to keep all its digits."""
+        text = text.strip()
+        if self.kind == "boolean" and text.casefold() in ("true", "false"):
+            return text.casefold() == "true"
+        if self.kind in ("int", "long"):
+            return integer_or_text(text)
+        return Numeral(text) if self.kind in ("float", "double") and "," not in text else text
 
 
 def read_graphml(text: str, options: Options) -> Draft:
@@ -46,7 +53,9 @@ def read_graphml(text: str, options: Options) -> Draft:
         owners += document.edges if key.domain in ("edge", "all") else []
         for owner in owners:
             owner.attributes.setdefault(key.name, value)
-    return graph_draft(document.vertices, document.edges, options, label="label")
+    return graph_draft(
+        document.vertices, document.edges, document.attributes, options, label="label"
+    )
 
 
 class _Document:
@@ -55,11 +64,13 @@ class _Document:
     def __init__(self, options: Options) -> None:
         self.vertices: list[Vertex] = []
         self.edges: list[Edge] = []
+        self.attributes: dict[str, Any] = {}
         self.defaults: dict[_Key, int | str] = {}
         self._options = options
-        self._keys: dict[str, _Key] = {}
+        # Some programs give one id to a key for nodes and to another for edges.
+        self._keys: dict[str, dict[str, _Key]] = {}
         # This is the key of the <key> or <data> element that was opened last.
-        self._key = _Key("", "", False)
+        self._key = _Key("", "")
         self._has_graph = False
         # Graphs may nest, so these are stacks: of the open graphs, and of the open nodes and edges.
         self._edge_defaults: list[str | None] = []
@@ -75,12 +86,16 @@ class _Document:
         if _is_inside_value(path):
             if tag == "Geometry" and self._drawn:
                 self._drawn[-1] |= {axis: attributes.get(axis) for axis in "xy"}
+            elif tag == "Arrows" and self._owners and isinstance(self._owners[-1], Edge):
+                at_source, at_target = (attributes.get(end, "none") for end in ("source", "target"))
+                self._owners[-1].arrowheads = at_source != "none", at_target != "none"
         elif tag == "key":
             self._declare(attributes)
         elif tag == "data":
             key_id = _required(attributes, "key", tag)
             # Some programs use a name as the key, and declare none.
-            self._key = self._keys.get(key_id, _Key(key_id, "all", False))
+            keys = self._keys.get(key_id, {"all": _Key(key_id, "all")})
+            self._key = keys.get(path[-2]) or next(iter(keys.values()))
         elif tag == "graph":
             self._open_graph(attributes)
         elif tag in ("node", "edge"):
@@ -101,6 +116,8 @@ class _Document:
             name, value = self._key.name, self._key.value(text)
             if self._owners[-1].attributes.setdefault(name, value) != value:
                 raise InputError(f"this {path[-2]} has two values for {name!r}")
+        elif tag == "data" and path[1:] == ["graph", "data"]:
+            self.attributes[self._key.name] = self._key.value(text)
         elif tag == "graph":
             self._edge_defaults.pop()
         elif tag in ("node", "edge"):
@@ -110,13 +127,11 @@ class _Document:
 
     def _declare(self, attributes: dict[str, str]) -> None:
         key_id = _required(attributes, "id", "key")
-        if key_id in self._keys or self._has_graph:
+        keys, domain = self._keys.setdefault(key_id, {}), attributes.get("for", "all")
+        if domain in keys or (keys and "all" in (domain, *keys)) or self._has_graph:
             raise InputError(f"the key {key_id!r} must be declared once, before the graph")
-        self._key = self._keys[key_id] = _Key(
-            name=attributes.get("attr.name", key_id),
-            domain=attributes.get("for", "all"),
-            is_integer=attributes.get("attr.type") in ("int", "long"),
-        )
+        name, kind = attributes.get("attr.name", key_id), attributes.get("attr.type", "string")
+        self._key = keys[domain] = _Key(name, domain, kind)
 
     def _open_graph(self, attributes: dict[str, str]) -> None:
         if self._has_graph and not self._owners:
@@ -131,7 +146,8 @@ class _Document:
             self.vertices.append(Vertex(place, _required(attributes, "id", tag)))
         else:
             source, target = (_required(attributes, end, tag) for end in ("source", "target"))
-            self.edges.append(Edge(place, source, target, self._is_directed(attributes)))
+            is_directed = self._is_directed(attributes)
+            self.edges.append(Edge(place, source, target, is_directed, key=attributes.get("id")))
         self._owners.append(self.vertices[-1] if tag == "node" else self.edges[-1])
         self._drawn.append({})
 
@@ -141,7 +157,9 @@ class _Document:
                 return flag_in(attributes["directed"])
         default = (self._edge_defaults[-1] or "").strip().casefold()
         if default not in ("directed", "undirected") and self._options.directed is None:
-            raise InputError("the graph has no edgedefault of directed or undirected; set directed")
+            raise InputError(
+                f"the graph has no edgedefault of directed or undirected; set {option('directed')}"
+            )
         return default == "directed"
 
 

@@ -1,47 +1,64 @@
 """A network as GraphML."""
 
+import json
 import re
 from collections.abc import Hashable
 from html import escape
+from typing import Any
 
 from netrel._base.containers import is_whole
+from netrel._io.data_note import NOTE, note_for
 from netrel._io.graphs.graphml import INTEGER_MARKS, read_graphml
-from netrel._io.interop.networkx_graphs import SOURCE_RANK
-from netrel._io.writer_checks import cannot_hold, check_read_back, probability_texts, refuse_events
+from netrel._io.graphs.own_attributes import FIRST_END, has_devices, node_numbers
+from netrel._io.probability_fields import NODE_TITLES
+from netrel._io.writer_checks import (
+    cannot_hold,
+    check_read_back,
+    number_text,
+    probability_texts,
+    refuse_events,
+)
+from netrel._network.data import Column, values_of
 from netrel._network.network import Network, columns_of
 
-# The reader skips p and q on a node, where they often mean power.
-_NODE_ATTRIBUTES = {"p": "reliability", "q": "unreliability"}
-_FORBIDDEN_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_FORBIDDEN_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def graphml_text(network: Network) -> str:
+def graphml_text(network: Network, warnings: list[str]) -> str:
     refuse_events(network, "GraphML")
-    columns = {"label": network.nodes, "name": [link.name for link in network.links]}
+    columns = columns_of(network)
+    labels = {"label": network.nodes, "name": [link.name for link in network.links]}
     keys = _Keys(
-        {key for key, values in columns.items() if any(isinstance(value, str) for value in values)}
+        {key for key, values in labels.items() if any(isinstance(value, str) for value in values)}
     )
-    ranks = {label: rank for rank, label in enumerate(network.sources)}
-    body = []
-    node_numbers = columns_of(network).node_numbers
-    for number, node in enumerate(columns_of(network).node_items()):
+    note = note_for(columns)
+    node_data = keys.columns("node", columns.data.nodes, note, len(network.nodes))
+    link_data = keys.columns("edge", columns.data.links, note, len(network.links))
+    body = [f"    {keys.label('graph', NOTE, json.dumps(note))}"] if any(columns.data) else []
+    own_numbers = node_numbers(columns)
+    for number, node in enumerate(columns.node_items()):
         numbers = {
-            _NODE_ATTRIBUTES.get(key, key): text
+            NODE_TITLES.get(key, key): text
             for key, text in probability_texts(node, "GraphML").items()
         }
         numbers.update(zip("xy", map(repr, network.positions.get(node.label, ())), strict=False))
         data = keys.label("node", "label", node.label) + keys.numbers("node", numbers)
-        if node.label in ranks:
-            data += keys.label("node", SOURCE_RANK, ranks[node.label])
-        body.append(f'    <node id="n{number}">{data}</node>')
+        for attribute, values in own_numbers.items():
+            if node.label in values:
+                data += keys.label("node", attribute, values[node.label])
+        body.append(f'    <node id="n{number}">{data}{node_data[number]}</node>')
     all_directed = {link.directed for link in network.links} == {True}
-    for link in network.links:
+    for position, link in enumerate(network.links):
         data = keys.numbers("edge", probability_texts(link, "GraphML"))
         if link.name is not None:
             data += keys.label("edge", "name", link.name)
-        ends = f'source="n{node_numbers[link.u]}" target="n{node_numbers[link.v]}"'
+        u, v = columns.ends[2 * position : 2 * position + 2]
+        if has_devices(columns) and not link.directed:
+            data += keys.label("edge", FIRST_END, u)
         direction = ' directed="true"' if link.directed and not all_directed else ""
-        body.append(f"    <edge {ends}{direction}>{data}</edge>")
+        body.append(
+            f'    <edge source="n{u}" target="n{v}"{direction}>{data}{link_data[position]}</edge>'
+        )
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">',
@@ -52,7 +69,12 @@ def graphml_text(network: Network) -> str:
         "</graphml>\n",
     ]
     text = "\n".join(lines)
-    check_read_back(network, text, read_graphml, "GraphML")
+    warnings += check_read_back(network, text, read_graphml, "GraphML")
+    if 0 < len(columns.one_way) < len(network.links):
+        warnings.append(
+            "this GraphML has both one-way and two-way links; netrel reads it back, but "
+            "NetworkX refuses it, and igraph reads every link as two-way"
+        )
     return text
 
 
@@ -68,7 +90,7 @@ class _Keys:
     def label(self, domain: str, name: str, value: Hashable) -> str:
         """The <data> for a value that is text, or an integer that fits GraphML's long."""
         if isinstance(value, str) and not _FORBIDDEN_IN_XML.search(value):
-            return self._data((domain, name, "string"), escape(value).replace("\r", "&#13;"))
+            return self._data((domain, name, "string"), value)
         if is_whole(value) and abs(int(value)) < 2**63:
             if name not in self._with_text:
                 return self._data((domain, name, "long"), str(int(value)))
@@ -83,12 +105,42 @@ class _Keys:
             for name, text in texts.items()
         )
 
+    def columns(
+        self, domain: str, columns: dict[str, Column], note: dict[str, Any], count: int
+    ) -> list[str]:
+        """The <data> with the user's data, for each node or each edge. This corrects the `note`."""
+        elements = [""] * count
+        part = "nodes" if domain == "node" else "links"
+        names = note[part]
+        for attribute, name in list(names.items()):
+            values = values_of(columns[name])
+            kinds = set(map(type, values)) - {type(None)}
+            texts = [attribute, *(value for value in values if type(value) is str)]
+            if not kinds <= {float, bool, str} or any(map(_FORBIDDEN_IN_XML.search, texts)):
+                del names[attribute]
+                continue
+            kind = "double" if kinds == {float} else "boolean" if kinds == {bool} else "string"
+            if len(kinds) > 1:
+                note["mixed"].append([part, attribute])
+            for position, value in enumerate(values):
+                if value is not None:
+                    text = number_text(value)
+                    text = text.replace("inf", "Infinity") if kind == "double" else text
+                    elements[position] += self._data((domain, attribute, kind), text)
+        return elements
+
     def declarations(self) -> list[str]:
         return [
-            f'  <key id="d{number}" for="{domain}" attr.name="{name}" attr.type="{kind}"/>'
+            f'  <key id="d{number}" for="{domain}" attr.name="{_escaped(name, in_quotes=True)}" '
+            f'attr.type="{kind}"/>'
             for (domain, name, kind), number in self._key_numbers.items()
         ]
 
     def _data(self, key: tuple[str, str, str], text: str) -> str:
         number = self._key_numbers.setdefault(key, len(self._key_numbers))
-        return f'<data key="d{number}">{text}</data>'
+        return f'<data key="d{number}">{_escaped(text)}</data>'
+
+
+def _escaped(text: str, *, in_quotes: bool = False) -> str:
+    """Text for XML, whose parsers change line ends, and in quotes also tabs, unless escaped."""
+    return re.sub("[\r\n\t]" if in_quotes else "\r", lambda end: f"&#{ord(end[0])};", escape(text))

@@ -4,10 +4,10 @@ from decimal import Decimal
 from typing import Any
 
 from netrel._base.errors import InputError
+from netrel._io.columns.cells import flag_in
 from netrel._io.draft import Draft, Options, located
 from netrel._io.graphs.graph import Edge, Vertex, graph_draft
 from netrel._io.json_text import items_of
-from netrel._io.tables.cells import flag_in
 
 
 def node_link_draft(document: dict[str, Any], options: Options) -> Draft:
@@ -17,24 +17,32 @@ def node_link_draft(document: dict[str, Any], options: Options) -> Draft:
         raise InputError("node-link JSON must have nodes, and either edges or links")
     with located("directed"):
         directed = flag_in(document.get("directed"))
-    vertices = []
-    for position, (place, item) in enumerate(items_of(document, "nodes")):
-        attributes = _attributes(item, place)
-        vertices.append(Vertex(place, _label(attributes.pop("id", position)), attributes))
     edges = []
     for place, item in items_of(document, keys[0]):
         attributes = _attributes(item, place)
         if not {"source", "target"} <= attributes.keys():
             raise InputError(f"{place}: an edge must have a source and a target")
         source, target = (_label(attributes.pop(end)) for end in ("source", "target"))
-        edges.append(Edge(place, source, target, directed, attributes))
-    draft = graph_draft(vertices, edges, options, label=None)
+        edges.append(Edge(place, source, target, directed, attributes, attributes.pop("key", None)))
+    own = document["graph"] if isinstance(document.get("graph"), dict) else {}
+    draft = graph_draft(_vertices(document, edges), edges, own, options, label=None)
     pairs = {(link.u, link.v) if directed else frozenset((link.u, link.v)) for link in draft.links}
     if document.get("multigraph") is False and len(pairs) < len(edges):
         options.warnings.append(
             "multigraph is false, but repeated edges are read as parallel links"
         )
     return draft
+
+
+def _vertices(document: dict[str, Any], edges: list[Edge]) -> list[Vertex]:
+    """The nodes. D3's have no id, and its links refer to their positions or to their names."""
+    items = [(place, _attributes(item, place)) for place, item in items_of(document, "nodes")]
+    has_only_names = all("id" not in item and "name" in item for _, item in items)
+    goes_by_name = has_only_names and any(isinstance(edge.source, str) for edge in edges)
+    return [
+        Vertex(place, _label(item.pop("name" if goes_by_name else "id", position)), item)
+        for position, (place, item) in enumerate(items)
+    ]
 
 
 def _attributes(item: Any, place: str) -> dict[str, Any]:

@@ -1,4 +1,4 @@
 """Objects of other libraries: NetworkX graphs, pandas data frames, and matrices.
 
-These modules serve `Network.from_networkx` and the other conversions of that class.
+`converting` serves `Network.from_networkx` and the other conversions of that class.
 """

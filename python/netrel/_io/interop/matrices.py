@@ -16,8 +16,8 @@ from netrel._base.containers import (
     number_array,
 )
 from netrel._base.errors import InputError
-from netrel._io.draft import Draft, Options, located
-from netrel._network.components import Link, Node
+from netrel._io.draft import Draft, LinkDraft, Options, located
+from netrel._network.components import Node
 from netrel._network.parse_nodes import node_items
 from netrel._probability.values import checked, identity
 
@@ -53,10 +53,10 @@ def matrix_draft(matrix: Any, nodes: Any, directed: object, p: object, q: object
         entries = _two_way(entries, must_mirror=options.directed is None)
     has_probabilities = any(value != 1 for value in entries.values())
     links = [
-        Link(labels[row], labels[column], value if has_probabilities else None)
+        LinkDraft(labels[row], labels[column], value if has_probabilities else None)
         for (row, column), value in entries.items()
     ]
-    return Draft(options, links, items)
+    return Draft(options, links, items, is_inspected=False)
 
 
 def _entries(matrix: Any) -> tuple[int, _Entries]:

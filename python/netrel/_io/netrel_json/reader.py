@@ -4,19 +4,20 @@ from collections.abc import Hashable
 from decimal import Decimal
 from typing import Any
 
+from netrel._base.checks import checked_flag
 from netrel._base.errors import InputError
-from netrel._io.draft import Draft, Options, located
-from netrel._io.graphs.node_link import node_link_draft
-from netrel._io.json_text import items_of, parsed_json
+from netrel._io.draft import Draft, LinkDraft, Options, located
+from netrel._io.json_text import items_of
+from netrel._io.netrel_json.data import DATA_PARTS, read_data
 from netrel._io.netrel_json.lifetimes import lifetime_from_json
 from netrel._io.netrel_json.values import fields_of, float_from_json, value_from_json
 from netrel._io.numbers import probability_in
-from netrel._network.components import Link, Node
+from netrel._network.components import Node
 from netrel._network.conditions import Need, k_of
 from netrel._probability.lifetimes import Repairable
 from netrel._probability.values import Fails, Probability, checked_number
 
-VERSION = 1
+VERSION = 2
 _PARTS = ("nodes", "links", "events", "conditions", "sources")
 _PROBABILITY_KEYS = ("p", "q", "mttf", "mttr", "lifetime")
 # A number of up to this many digits may be a float that `write` saved, and must come back as that
@@ -24,20 +25,19 @@ _PROBABILITY_KEYS = ("p", "q", "mttf", "mttr", "lifetime")
 _DIGITS_OF_A_FLOAT = 17
 
 
-def read_json(text: str, options: Options) -> Draft:
-    """Read netrel JSON, or NetworkX's node-link JSON if the document does not say "netrel"."""
-    document = parsed_json(text)
-    if not isinstance(document, dict):
-        raise InputError("the JSON must be an object: a netrel network, or a node-link graph")
-    if document.get("format") != "netrel":
-        if "format" in document and "version" in document:
-            raise InputError(f"the format is {document['format']!r:.40}, not 'netrel'")
-        return node_link_draft(document, options)
+def netrel_json_draft(document: dict[str, Any], options: Options) -> Draft:
     version = document.get("version")
-    if version != VERSION or version is True:
-        raise InputError(f"this netrel reads version {VERSION} of its JSON, not {version!r:.40}")
-    options.refuse("p q ends mttf mttr percent decimal events label", "netrel JSON")
-    return _Reader(fields_of(document, ["format", "version", "links"], _PARTS)).draft(options)
+    if version not in (1, VERSION) or version is True:
+        raise InputError(
+            f"this netrel reads versions 1 and {VERSION} of its JSON, not {version!r:.40}"
+        )
+    options.refuse_table_options("netrel JSON")
+    parts = _PARTS if version == 1 else (*_PARTS, *DATA_PARTS)
+    draft = _Reader(fields_of(document, ["format", "version", "links"], parts)).draft(options)
+    # `write` lists the nodes, and the network that it saved is meant as it is.
+    draft.is_inspected = not draft.nodes
+    read_data(document, draft)
+    return draft
 
 
 class _Reader:
@@ -73,7 +73,7 @@ class _Reader:
                 links.append(self._link(item, nodes))
         with located("sources"):
             sources = [value_from_json(item) for _, item in items_of(self._document, "sources")]
-        return Draft(options, links, list(nodes.values()), events or None, sources, positions)
+        return Draft(options, links, list(nodes.values()), events, sources, positions)
 
     def _read_conditions(self) -> None:
         # Equal conditions become one object, or comparing them could take exponential time.
@@ -86,16 +86,15 @@ class _Reader:
                 condition = k_of(_whole_number(item["k"]), *inputs)
                 self._conditions.append(known.setdefault(condition, condition))
 
-    def _link(self, item: Any, nodes: dict[Hashable, Node]) -> Link:
+    def _link(self, item: Any, nodes: dict[Hashable, Node]) -> LinkDraft:
         fields_of(item, ["u", "v"], [*_PROBABILITY_KEYS, "name", "directed", "needs"])
         u, v, name = (value_from_json(item.get(key)) for key in ("u", "v", "name"))
         for end in (u, v):
             if nodes and end not in nodes:
                 raise InputError(f"{end!r} is not among the nodes")
         needs = self._need(item.get("needs"))
-        return Link(
-            u, v, self._probability(item), name=name, directed=item.get("directed"), needs=needs
-        )
+        directed = item.get("directed") is not None and checked_flag(item["directed"], "directed")
+        return LinkDraft(u, v, self._probability(item), name, directed, needs)
 
     def _need(self, item: Any) -> Need:
         """An event's name, or the earlier condition that ``{"condition": i}`` refers to."""
@@ -114,7 +113,7 @@ class _Reader:
             case ["p" | "q" as form]:
                 value = item[form]
                 if isinstance(value, Decimal) and len(value.as_tuple().digits) > _DIGITS_OF_A_FLOAT:
-                    return probability_in(str(value), "p" if form == "p" else "q", in_percent=False)
+                    return probability_in(str(value), "p" if form == "p" else "q")
                 number = checked_number(value_from_json(value), form)
                 return number if form == "p" else Fails(number)
             case ["mttf", "mttr"]:

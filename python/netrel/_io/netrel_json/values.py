@@ -46,6 +46,36 @@ def value_to_json(value: Any, depth: int = 0) -> Any:
     )
 
 
+def datum_to_json(value: Any, depth: int = 0) -> Any:
+    """A value of the user's data, which unlike a label may be a list, a dict or NaN."""
+    if depth < MOST_LEVELS // 4:
+        if type(value) in (list, tuple):
+            items = [datum_to_json(item, depth + 1) for item in value]
+            return items if type(value) is tuple else {"list": items}
+        if type(value) is dict:
+            return {"dict": [datum_to_json(item, depth + 1) for item in value.items()]}
+    if isinstance(value, float) and math.isnan(value):
+        return {"float": "nan"}
+    return value_to_json(value, depth)
+
+
+def datum_from_json(item: Any) -> Any:
+    match item:
+        case list():
+            return tuple(map(datum_from_json, item))
+        case {"list": list(items)} if len(item) == 1:
+            return list(map(datum_from_json, items))
+        case {"dict": list(pairs)} if len(item) == 1 and all(map(_is_pair, pairs)):
+            return {value_from_json(key): datum_from_json(value) for key, value in pairs}
+        case {"float": "nan"} if len(item) == 1:
+            return math.nan
+    return value_from_json(item)
+
+
+def _is_pair(item: Any) -> bool:
+    return isinstance(item, list) and len(item) == 2
+
+
 def value_from_json(item: Any) -> Any:
     match item:
         case Decimal():

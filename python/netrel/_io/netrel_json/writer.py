@@ -1,22 +1,24 @@
-"""A network as netrel JSON, with a node, a link or an event to each line."""
+"""A network as netrel JSON, with a node, a link, an event or a column to each line."""
 
 import json
 from typing import Any
 
 from netrel._base.errors import InputError
+from netrel._io.netrel_json.data import data_to_json
 from netrel._io.netrel_json.lifetimes import lifetime_to_json
 from netrel._io.netrel_json.reader import VERSION
 from netrel._io.netrel_json.values import value_to_json
-from netrel._io.writer_checks import probability_fields
+from netrel._io.probability_fields import probability_fields
+from netrel._io.writer_checks import lost_data_warnings
 from netrel._network.components import Component, Event, Link, Node, describe_component
 from netrel._network.conditions import Condition, Need
 from netrel._network.network import Network, columns_of
 from netrel._probability.lifetimes import is_lifetime
 
 
-def json_text(network: Network) -> str:
+def json_text(network: Network, warnings: list[str]) -> str:
     writer = _Writer(network)
-    parts = {
+    parts: dict[str, Any] = {
         "nodes": list(map(writer.item, columns_of(network).node_items())),
         "links": list(map(writer.item, network.links)),
         "events": list(map(writer.item, columns_of(network).dependencies.events)),
@@ -26,9 +28,15 @@ def json_text(network: Network) -> str:
         ],
         "sources": list(map(value_to_json, network.sources)),
     }
-    entries = ['  "format": "netrel"', f'  "version": {VERSION}']
-    for key, items in parts.items():
-        if items or key == "links":
+    data_parts, kept = data_to_json(columns_of(network).data)
+    warnings += lost_data_warnings(columns_of(network).data, kept, "JSON")
+    # A network without data is written as version 1, which every release can read.
+    entries = ['  "format": "netrel"', f'  "version": {VERSION if data_parts else 1}']
+    for key, items in (parts | data_parts).items():
+        if isinstance(items, dict):
+            lines = ",".join(f"\n    {_dumped(name)}: {_dumped(items[name])}" for name in items)
+            entries.append(f'  "{key}": {{{lines}\n  }}')
+        elif items or key == "links":
             lines = ",".join(f"\n    {_dumped(item)}" for item in items)
             entries.append(f'  "{key}": [{lines}\n  ]')
     return "{\n" + ",\n".join(entries) + "\n}\n"

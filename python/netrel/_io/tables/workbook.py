@@ -1,28 +1,22 @@
-"""Link tables in xlsx workbooks."""
+"""The sheets of an xlsx workbook, as rows of text."""
 
 import io
 import re
 import warnings
 import zipfile
 from dataclasses import dataclass, field
-from decimal import Decimal
-from typing import Any
+from typing import Any, TypeAlias
 
 from netrel._base.errors import InputError
-from netrel._io.draft import Draft, Options, located
-from netrel._io.numbers import number_in
+from netrel._io.columns.cells import Unreadable
+from netrel._io.columns.table import quoted
+from netrel._io.draft import located
 from netrel._io.size_limits import MOST_CELLS, check_size
-from netrel._io.tables.cells import Numeral, Unreadable
-from netrel._io.tables.header import is_header, quoted_titles
-from netrel._io.tables.link_table import (
-    Place,
-    Row,
-    header_position,
-    list_draft,
-    table_draft,
-    trimmed,
-)
+from netrel._io.tables.cell_formats import cell_text
+from netrel._io.tables.rows import Place, Row, trimmed
 from netrel._io.xml_walk import walk
+
+Sheets: TypeAlias = dict[str, list[Row]]
 
 # An xlsx sheet cannot have more rows than this.
 _MOST_ROWS = 1 << 20
@@ -31,41 +25,18 @@ _XML_START = re.compile(rb"[\s\0\xef\xbb\xbf\xfe\xff]*+<")
 _NOT_CALCULATED = Unreadable("a formula has no saved value; save the workbook in a spreadsheet")
 
 
-def read_workbook(data: bytes, options: Options, *, is_list: bool) -> Draft:
-    """Read the one sheet that has a header of links, or else the only sheet with any content."""
+def sheets_in(data: bytes, wanted: list[str] | None) -> tuple[Sheets, Sheets]:
+    """The sheets that are `wanted`, or else the visible ones and the hidden ones. None is empty."""
     try:
         with warnings.catch_warnings():
             # openpyxl warns of styles and extensions that it would lose in saving.
             warnings.simplefilter("ignore")
-            sheets = _sheets(data, options.sheet)
+            return _sheets(data, wanted)
     except (InputError, ImportError, MemoryError):
         raise
     except Exception as error:
         # Damage surfaces from zipfile, zlib and openpyxl as nearly any exception.
         raise InputError(f"not an xlsx workbook that can be read ({error})") from None
-    headers = {} if is_list else {name: header_position(sheets[name], options) for name in sheets}
-    names = [name for name, header_index in headers.items() if header_index is not None] or list(
-        sheets
-    )
-    if not names:
-        raise InputError("the workbook is empty")
-    if len(names) > 1:
-        raise InputError(
-            f"the sheets {quoted_titles(names)} could each hold the links; set sheet to one"
-        )
-    rows, header_index = sheets[names[0]], headers.get(names[0])
-    with located(f"sheet {names[0]!r}"):
-        if header_index is None:
-            return list_draft(rows, options, is_certain=is_list)
-        # Titles that are merged downwards stand in each row of a tall header.
-        while header_index + 1 < len(rows) and _continues_header(rows[header_index + 1], options):
-            header_index += 1
-        return table_draft(rows, header_index, options)
-
-
-def _continues_header(row: Row, options: Options) -> bool:
-    """Whether this row names the ends again and holds no number, as in a header of two rows."""
-    return is_header(row.cells, options.ends) and all(number_in(cell) is None for cell in row.cells)
 
 
 @dataclass
@@ -111,28 +82,32 @@ class _SheetScan:
             self.uncalculated.discard((self._row, self._column))
 
 
-def _sheets(data: bytes, wanted: str | None) -> dict[str, list[Row]]:
-    """The rows of the sheet that is `wanted`, or of each visible one that has any."""
+def _sheets(data: bytes, wanted: list[str] | None) -> tuple[Sheets, Sheets]:
     import openpyxl
 
     scans = _scan_parts(data)
     book = openpyxl.load_workbook(
         io.BytesIO(data), read_only=True, data_only=True, keep_links=False
     )
-    sheets: list[Any] = [
-        sheet
-        for sheet in book.worksheets
-        if (sheet.sheet_state == "visible" if wanted is None else sheet.title == wanted)
-    ]
-    if wanted is not None and not sheets:
-        raise InputError(
-            f"no sheet is called {wanted!r}; there are {quoted_titles(book.sheetnames)}"
-        )
-    scanned = [(sheet, scans[sheet._worksheet_path]) for sheet in sheets]
-    if sum(scan.height * scan.width for _, scan in scanned) > MOST_CELLS:
+    sheets: dict[str, Any] = {sheet.title: sheet for sheet in book.worksheets}
+    for name in wanted or ():
+        if name not in sheets:
+            raise InputError(f"no sheet is called {name!r}; there are {quoted(book.sheetnames)}")
+    scan_of = {name: scans[sheet._worksheet_path] for name, sheet in sheets.items()}
+    shown = wanted or [name for name in sheets if sheets[name].sheet_state == "visible"]
+    hidden = [] if wanted else [name for name in sheets if name not in shown]
+
+    def cell_count(names: list[str]) -> int:
+        return sum(scan_of[name].height * scan_of[name].width for name in names)
+
+    def filled(names: list[str]) -> Sheets:
+        found = {name: _rows(sheets[name], scan_of[name]) for name in names if scan_of[name].height}
+        return {name: rows for name, rows in found.items() if rows}
+
+    if cell_count(shown) > MOST_CELLS:
         raise InputError(f"the sheets span more than {MOST_CELLS:,} cells, which is the limit")
-    found = {sheet.title: _rows(sheet, scan) for sheet, scan in scanned if scan.height}
-    return {title: rows for title, rows in found.items() if rows}
+    # Hidden sheets serve only for a warning, so their size must not stop the reading.
+    return filled(shown), filled(hidden) if cell_count(shown + hidden) <= MOST_CELLS else {}
 
 
 def _scan_parts(data: bytes) -> dict[str, _SheetScan]:
@@ -164,7 +139,7 @@ def _is_drawing(name: str) -> bool:
 
 def _rows(sheet: Any, scan: _SheetScan) -> list[Row]:
     cells = sheet.iter_rows(min_row=1, min_col=1, max_row=scan.height, max_col=scan.width)
-    grid = [list(map(_cell_text, row)) for row in cells]
+    grid = [list(map(cell_text, row)) for row in cells]
     for row, column in scan.uncalculated:
         grid[row - 1][column - 1] = _NOT_CALCULATED
     _spread_merged(grid, scan.merged)
@@ -186,23 +161,3 @@ def _spread_merged(grid: list[list[str]], ranges: list[str]) -> None:
             # A row that is merged as a whole is one tall row, not two links.
             if column < len(row) and any(row):
                 row[column] = rows[0][column]
-
-
-def _cell_text(cell: Any) -> str:
-    """The value as the sheet shows it, but with all its digits."""
-    value = cell.value
-    if value is None:
-        return ""
-    if cell.data_type == "e":
-        return Unreadable(f"the cell holds the error {value}")
-    if type(value) not in (int, float):
-        return str(value).removesuffix(" 00:00:00") if cell.is_date else str(value)
-    # A sign in quotes or after a backslash is only shown, and scales nothing.
-    number_format = re.sub(r'"[^"]*"|[\\_*].', "", cell.number_format or "")
-    if "%" in number_format:
-        return f"{Decimal(repr(value)).scaleb(2):f}%"
-    # From 1e16 on, a float prints with an exponent. A format such as 000 shows 7 as the label 007.
-    if value % 1 == 0 and abs(value) < 1e16:
-        is_padded = set(number_format) == {"0"}
-        return str(int(value)).zfill(len(number_format) if is_padded else 0)
-    return Numeral(value)

@@ -1,106 +1,187 @@
 """EPANET input files: sections of lines, with a node or a link to each."""
 
-import math
-import re
-from collections import defaultdict
-from collections.abc import Hashable
-from contextlib import suppress
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from netrel._base.errors import InputError
-from netrel._io.draft import Draft, LinkDraft, Options, located
+from netrel._io.draft import Draft, Options
 from netrel._io.numbers import number_in
-from netrel._io.tables.link_table import Place, Row
-from netrel._io.text import with_plain_line_ends
+from netrel._io.utilities.epanet_options import conversions_of, demand_model_of, is_multiplier
+from netrel._io.utilities.epanet_sections import Row, Sections, sections_in, warn_of_unread
+from netrel._io.utilities.epanet_status import apply_statuses, note_controls
+from netrel._io.utilities.water import WaterLink, WaterNetwork, WaterNode
+from netrel._io.utilities.water_demands import Demand, finite_or_text
 
-# A section is known by its first four letters, so that [PIPE] is [PIPES].
-_SOURCE_SECTIONS = ("RESE", "TANK")
-_NODE_SECTIONS = ("JUNC", *_SOURCE_SECTIONS)
-_LINK_SECTIONS = ("PIPE", "PUMP", "VALV")
-_READ_SECTIONS = (*_NODE_SECTIONS, *_LINK_SECTIONS, "COOR")
-# These sections are skipped without a warning.
-_OTHER_SECTIONS = {
-    *("TITL", "EMIT", "LEAK", "CURV", "PATT", "ENER", "STAT", "CONT", "RULE", "DEMA", "QUAL"),
-    *("REAC", "SOUR", "MIXI", "OPTI", "TIME", "REPO", "VERT", "LABE", "BACK", "TAGS", "ROUG"),
+# These name the cells that follow a node's id or a link's ends. The format gives them no names, so
+# they have WNTR's wherever WNTR's attribute means the same.
+_JUNCTION_FIELDS = ("elevation",)
+_RESERVOIR_FIELDS = ("base_head", "head_pattern_name")
+_TANK_FIELDS = (
+    *("elevation", "init_level", "min_level", "max_level", "tank_diameter", "min_vol"),
+    *("vol_curve_name", "overflow"),
+)
+_PIPE_FIELDS = ("length", "diameter", "roughness", "minor_loss")
+_VALVE_FIELDS = ("diameter", "valve_type", "setting", "minor_loss", "valve_curve_name")
+# The curve of a general purpose valve stands where other valves have their setting.
+_GPV_FIELDS = ("diameter", "valve_type", "headloss_curve_name", "minor_loss")
+# A pump's cells are pairs of a keyword and a value.
+_PUMP_FIELDS = {
+    "HEAD": "pump_curve_name",
+    "POWE": "power",
+    "SPEE": "base_speed",
+    "PATT": "speed_pattern_name",
 }
-# Pressure reducing and pressure sustaining valves shut against a reverse flow.
-_ONE_WAY_VALVES = ("PRV", "PSV")
-_VALVES = (*_ONE_WAY_VALVES, "PBV", "FCV", "TCV", "GPV", "PCV")
-_TOKEN = re.compile(r'"([^"]*)"?|(\S+)')
+_PIPE_STATUSES = ("OPEN", "CLOSED", "CV")
 
 
 def read_epanet(text: str, options: Options) -> Draft:
     options.refuse_table_options("an EPANET file")
-    sections = _sections(text, options)
-    nodes: dict[Hashable, str] = {}
-    for section in _NODE_SECTIONS:
-        for place, (label, *_) in sections[section]:
-            if label in nodes:
-                raise InputError(f"{place}: two nodes have the id {label!r}")
-            nodes[label] = section
-    if not nodes:
+    warnings = options.warnings
+    sections = sections_in(text, warnings)
+    if not (sections["JUNC"] or sections["RESE"] or sections["TANK"]):
         raise InputError("there are no [JUNCTIONS], [RESERVOIRS] or [TANKS]")
-    links: dict[str, LinkDraft] = {}
-    for section in _LINK_SECTIONS:
-        for place, cells in sections[section]:
-            with located(place):
-                if cells[0] in links:
-                    raise InputError(f"two links have the id {cells[0]!r}")
-                links[cells[0]] = _link(section, cells, nodes)
-    positions: dict[Hashable, tuple[float, float]] = {}
-    for _, cells in sections["COOR"]:
-        # Coordinates change no answer, so those that make no sense are passed over.
-        with suppress(ValueError):
-            x, y = map(float, cells[1:3])
-            if cells[0] in nodes and math.isfinite(x) and math.isfinite(y):
-                positions[cells[0]] = x, y
-    sources = [label for label, section in nodes.items() if section in _SOURCE_SECTIONS]
-    return Draft(options, list(links.values()), list(nodes), {}, sources, positions)
+    network = WaterNetwork(conversions_of(sections, warnings), demand_model_of(sections))
+    _add_elements(sections, network)
+    _add_demands(sections["DEMA"], network, warnings)
+    apply_statuses(sections["STAT"], network, warnings)
+    note_controls(sections, network)
+    _add_details(sections, network)
+    return network.draft(options)
 
 
-def _sections(text: str, options: Options) -> defaultdict[str, list[Row]]:
-    """The rows of the sections that are read, without comments, by each section's four letters."""
-    sections: defaultdict[str, list[Row]] = defaultdict(list)
-    section = ""
-    for number, line in enumerate(with_plain_line_ends(text).split("\n"), 1):
-        content = line.partition(";")[0].strip()
-        if content.startswith("["):
-            section = content[1:].lstrip()[:4].upper()
-            if section == "END]":
-                break
-            # SWMM's files of sewers have the same extension and also a [JUNCTIONS] section.
-            if section == "COND":
-                raise InputError(f"line {number}: {content} belongs to SWMM, not to EPANET")
-            if section not in _READ_SECTIONS and section not in _OTHER_SECTIONS:
-                options.warnings.append(f"line {number}: the unknown section {content} is not read")
-        elif content and section in _READ_SECTIONS:
-            cells = [quoted or bare for quoted, bare in _TOKEN.findall(content)]
-            sections[section].append(Row(Place("line", number), cells))
-    return sections
+def _add_elements(sections: Sections, network: WaterNetwork) -> None:
+    readers: dict[str, Callable[[list[str]], WaterNode | WaterLink]] = {
+        "JUNC": _junction,
+        "RESE": _reservoir,
+        "TANK": _tank,
+        "PIPE": _pipe,
+        "PUMP": _pump,
+        "VALV": _valve,
+    }
+    for section, element_of in readers.items():
+        for line, cells, comment in sections[section]:
+            try:
+                element = element_of(cells)
+                if isinstance(element, WaterNode):
+                    network.add_node(element)
+                else:
+                    network.add_link(element)
+            except InputError as error:
+                raise InputError(f"line {line}: {error}") from None
+            if comment:
+                element.attributes["comment"] = comment
 
 
-def _link(section: str, cells: list[str], nodes: dict[Hashable, str]) -> LinkDraft:
+def _junction(cells: list[str]) -> WaterNode:
+    demands = [_demand(cells[2:])] if len(cells) > 2 else []
+    return WaterNode(cells[0], "junction", _attributes(_JUNCTION_FIELDS, cells[1:]), demands)
+
+
+def _reservoir(cells: list[str]) -> WaterNode:
+    return WaterNode(cells[0], "reservoir", _storage_attributes(cells[1:]))
+
+
+def _tank(cells: list[str]) -> WaterNode:
+    return WaterNode(cells[0], "tank", _storage_attributes(cells[1:]))
+
+
+def _storage_attributes(values: list[str]) -> dict[str, Any]:
+    """EPANET tells the fields of a reservoir from a tank's by their number, in either section."""
+    is_short = len(values) <= len(_RESERVOIR_FIELDS)
+    attributes = _attributes(_RESERVOIR_FIELDS if is_short else _TANK_FIELDS, values)
+    # A star keeps the place of a missing curve.
+    if attributes.get("vol_curve_name") == "*":
+        del attributes["vol_curve_name"]
+    return attributes
+
+
+def _pipe(cells: list[str]) -> WaterLink:
+    name, u, v, values = _link_cells(cells)
+    # The status follows the roughness, with or without the minor loss between them.
+    values = values[: len(_PIPE_FIELDS) + 1]
+    statuses = [word for word in map(str.upper, values) if word in _PIPE_STATUSES]
+    if len(statuses) > 1:
+        raise InputError(f"a pipe has one status, not {' and '.join(statuses)}")
+    if statuses:
+        values = [value for value in values if value.upper() not in _PIPE_STATUSES]
+    elif len(values) >= len(_PIPE_FIELDS) and not _is_number(values[-1]):
+        raise InputError(f"{values[-1]!r} is neither a number nor the status OPEN, CLOSED or CV")
+    status = "closed" if statuses == ["CLOSED"] else "open"
+    attributes = _attributes(_PIPE_FIELDS, values)
+    return WaterLink(name, "pipe", u, v, attributes, status, has_check_valve=statuses == ["CV"])
+
+
+def _pump(cells: list[str]) -> WaterLink:
+    name, u, v, values = _link_cells(cells)
+    given = {
+        field: value
+        for keyword, value in zip(values[::2], values[1::2], strict=False)
+        if (field := _PUMP_FIELDS.get(keyword[:4].upper()))
+    }
+    return WaterLink(name, "pump", u, v, _attributes(list(given), list(given.values())), "open")
+
+
+def _valve(cells: list[str]) -> WaterLink:
+    name, u, v, values = _link_cells(cells)
+    valve_type = values[1].upper() if len(values) > 1 else ""
+    attributes = _attributes(_GPV_FIELDS if valve_type == "GPV" else _VALVE_FIELDS, values)
+    return WaterLink(name, "valve", u, v, attributes, "active", valve_type=valve_type)
+
+
+def _link_cells(cells: list[str]) -> tuple[str, str, str, list[str]]:
     if len(cells) < 3:
         raise InputError("a link needs an id and two nodes")
-    name, u, v = cells[:3]
-    for end in (u, v):
-        if end not in nodes:
-            raise InputError(f"{name!r} ends at {end!r}, which is no junction, reservoir or tank")
-    return LinkDraft(
-        u, v, name=name, directed=_is_one_way(section, [cell.upper() for cell in cells])
-    )
+    return cells[0], cells[1], cells[2], cells[3:]
 
 
-def _is_one_way(section: str, cells: list[str]) -> bool:
-    """Whether this is a pump, a one-way valve, or a pipe with a check valve (the status CV)."""
-    if section == "PUMP":
-        return True
-    if section == "VALV":
-        kind = cells[4] if len(cells) > 4 else ""
-        if kind not in _VALVES:
-            raise InputError(f"a valve's type must be one of {', '.join(_VALVES)}, not {kind!r}")
-        return kind in _ONE_WAY_VALVES
-    # The status follows the roughness, with or without the minor loss between them.
-    words = [cell for cell in cells[3:8] if number_in(cell) is None]
-    if words not in ([], ["OPEN"], ["CLOSED"], ["CV"]):
-        raise InputError(f"{words[0]!r} is neither a number nor the status OPEN, CLOSED or CV")
-    return words == ["CV"]
+def _attributes(fields: Sequence[str], values: list[str]) -> dict[str, Any]:
+    """The values by their fields. The name of a curve or a pattern stays text, even if it is 1."""
+    return {
+        field: value if field.endswith("_name") else finite_or_text(value)
+        for field, value in zip(fields, values, strict=False)
+    }
+
+
+def _is_number(cell: str) -> bool:
+    """Whether a cell is meant as a number, if only with a decimal comma, which EPANET refuses."""
+    return isinstance(finite_or_text(cell), float) or number_in(cell) is not None
+
+
+def _demand(values: list[str]) -> Demand:
+    return Demand(finite_or_text(values[0]), values[1] if len(values) > 1 else None)
+
+
+def _add_demands(rows: list[Row], network: WaterNetwork, warnings: list[str]) -> None:
+    """A junction's rows in [DEMANDS] add up, and together replace its demand in [JUNCTIONS]."""
+    demands: dict[str, list[Demand]] = {}
+    faults = []
+    for row in rows:
+        name, *values = row.cells
+        if is_multiplier(row):
+            continue
+        if name not in network.nodes or network.nodes[name].kind != "junction":
+            faults.append((row, f"there is no junction {name!r}"))
+        elif not values:
+            faults.append((row, f"the demand of {name!r} is missing"))
+        else:
+            demands.setdefault(name, []).append(_demand(values))
+    warn_of_unread("[DEMANDS]", faults, warnings)
+    for name, categories in demands.items():
+        network.nodes[name].demands = categories
+
+
+def _add_details(sections: Sections, network: WaterNetwork) -> None:
+    """Add coordinates, emitters and tags. They change no answer, so senseless rows are skipped."""
+    nodes = network.nodes
+    for _, cells, _ in sections["COOR"]:
+        if len(cells) > 2 and cells[0] in nodes:
+            x, y = finite_or_text(cells[1]), finite_or_text(cells[2])
+            if isinstance(x, float) and isinstance(y, float):
+                network.positions[cells[0]] = x, y
+    for _, cells, _ in sections["EMIT"]:
+        if len(cells) > 1 and cells[0] in nodes:
+            nodes[cells[0]].attributes["emitter"] = finite_or_text(cells[1])
+    for _, cells, _ in sections["TAGS"]:
+        elements = nodes if cells[0].upper() == "NODE" else network.links
+        if len(cells) > 2 and cells[1] in elements:
+            elements[cells[1]].attributes["tag"] = " ".join(cells[2:])
