@@ -4,14 +4,15 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 OLDEST := target/oldest
-BENCHMARKS ?= exact vectors growth features analyses structure sampling
+LIBRARIES := target/libraries
+BENCHMARKS ?= exact vectors growth features analyses structure sampling reading
 
 export VIRTUAL_ENV := $(CURDIR)/$(VENV)
 export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
 # maturin refuses to choose between two environments.
 unexport CONDA_PREFIX
 
-.PHONY: demo test test-oldest test-package lint format bench build
+.PHONY: demo test test-oldest test-libraries test-package lint format bench build
 
 demo: build
 	$(BIN)/netrel example > target/example.csv
@@ -29,10 +30,23 @@ test: build $(VENV)/test.installed
 test-oldest: build
 	rm -rf $(OLDEST)
 	$(BIN)/python -m venv $(OLDEST)
-	$(BIN)/python .ci/lowest_versions.py > $(OLDEST)/requirements.txt
+	$(BIN)/python .ci/requirements.py oldest > $(OLDEST)/requirements.txt
 	$(OLDEST)/bin/pip install --quiet -r $(OLDEST)/requirements.txt hypothesis pytest \
 		'pyparsing<3.3' 'mpmath<1.4'
 	PYTHONPATH=$(CURDIR)/python $(OLDEST)/bin/pytest -q tests
+
+# Runs the tests against pandapower and WNTR, on their newest releases and then on the oldest that
+# pyproject.toml allows. They get environments of their own, since pandapower holds pandas back.
+# The other targets skip these tests, whereas here a skip is a failure.
+test-libraries: build
+	for age in newest oldest; do \
+		rm -rf $(LIBRARIES) && \
+		$(BIN)/python -m venv $(LIBRARIES) && \
+		$(BIN)/python .ci/requirements.py $$age-libraries > $(LIBRARIES)/requirements.txt && \
+		$(LIBRARIES)/bin/pip install --quiet -r $(LIBRARIES)/requirements.txt && \
+		PYTHONPATH=$(CURDIR)/python:$(CURDIR)/.ci \
+			$(LIBRARIES)/bin/pytest -q -p no_skips tests/libraries || exit 1; \
+	done
 
 # Installs from a source archive into an empty environment, away from the checkout.
 test-package: $(VENV)/build.installed
