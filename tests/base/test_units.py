@@ -7,6 +7,7 @@ from netrel._base.units import HOUR, KILOMETRE, ONE, PER_KM_AND_YEAR, PER_YEAR, 
     ("title", "target", "factor"),
     [
         ("Length [mi]", KILOMETRE, 1.609344),
+        ("Length\uff08m\uff09", KILOMETRE, 0.001),
         ("length_ft", KILOMETRE, 0.0003048),
         ("lengthKm", KILOMETRE, 1),
         ("repair time in days", HOUR, 24),

@@ -115,6 +115,11 @@ def test_the_index_of_a_frame_may_hold_the_labels():
     assert values_of(network.node_data["demand"]) == [6, 5]
 
 
+def test_accents_match_in_either_form(joined):
+    network = joined("u,v\nK\xf6ln,Ulm\n", node_table="node,demand\nKo\u0308ln,3\n")
+    assert values_of(network.node_data["demand"]) == [3, None]
+
+
 def test_several_keys_need_a_choice(joined):
     table = "bus,zone,demand\n1,2,3\n2,1,1\n"
     with pytest.raises(InputError, match=r"'bus', 'zone' could each .* set as_data"):

@@ -108,6 +108,12 @@ def test_rates_and_repair_times_become_hours(titles, cells, mttf, mttr):
     assert (link.p.mttf, link.p.mttr) == (close(mttf), close(mttr))
 
 
+def test_a_missing_length_costs_only_its_own_rate():
+    with pytest.warns(UserWarning, match="the rows without one get no probability"):
+        network = read("u,v,km,lambda (1/km/yr),mttr (h)\na,b,2,1,4\nb,c,,1,4\n")
+    assert [link.p for link in network.links] == [Repairable(4380, 4), None]
+
+
 def test_time_down_in_a_year_is_a_probability():
     assert read("u,v,Unavailability (h/yr)\na,b,87.6\n").links[0].p == Fails(0.01)
     assert read("u,v,downtime (min/yr)\na,b,5256\n").links[0].p == Fails(0.01)

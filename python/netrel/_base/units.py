@@ -83,6 +83,8 @@ _FACTOR = re.compile(
     rf"[\s_.*·\u00d7()-]*+(?:(?P<over>/|per(?![a-z]))|(?:10\^|1e)(?P<power>-?\d\d?)"
     rf"|(?P<number>[1-9]\d{{0,11}})|(?P<word>[a-z]+|[%#])(?P<inverse>{_INVERSE.pattern})?|\Z)"
 )
+# East Asian keyboards type wide brackets.
+_PLAIN_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _IN_BRACKETS = re.compile(r"([^(\[]+)[(\[](.+)[)\]]\s*", re.DOTALL)
 # A unit may begin after a separator, at a slash, at a capital, or right after a few common stems.
 _START_OF_UNIT = re.compile(
@@ -129,7 +131,7 @@ def split_title(title: str) -> tuple[str, str | None]:
     """
     if len(title) > _MOST_CHARACTERS:
         return title, None
-    if match := _IN_BRACKETS.fullmatch(title):
+    if match := _IN_BRACKETS.fullmatch(title.translate(_PLAIN_BRACKETS)):
         return match[1].strip(), match[2].strip()
     for boundary in _START_OF_UNIT.finditer(title, 1):
         ending = title[boundary.end() :]

@@ -18,7 +18,7 @@ from netrel._base.units import (
 from netrel._io.columns.cells import Numeral, Quantity
 from netrel._io.columns.table import Column, Table, quoted
 from netrel._io.draft import Draft, Options, located
-from netrel._network.data import ASSUMED_KM, MEAN_TIMES
+from netrel._network.data import ASSUMED_KM, MEAN_TIMES, amount_in
 from netrel._network.meanings import Meaning, normalised
 from netrel._network.rates import assumed_km_warning, repairable
 from netrel._probability.lifetimes import Repairable
@@ -100,6 +100,8 @@ class Repairs:
                 return None
             place = self._table.place(row)
             raise InputError(f"{place}: {quoted(filled)} needs both mttf and mttr filled in")
+        if not self.is_firm and self._lacks_length(row):
+            return None
         up, down = (self._quantity(column, row) for column in self.columns)
         failing, repairing = self.columns
         with located(self._table.place(row)):
@@ -151,16 +153,30 @@ class Repairs:
             raise InputError(f"the unit of this cell does not suit {column.title!r}")
         return unit.convert(quantity.value, target)
 
-    def _length(self, column: Column, row: int) -> float:
+    def _lacks_length(self, row: int) -> bool:
+        """Whether the rates are per km and this row has no length, which draws a warning."""
+        failing = self.columns[0]
+        unit = unit_in(failing.unit or "")
+        if unit is None or not unit.length or self._known_length(row) is not None:
+            return False
+        self._draft.options.warnings.append(
+            f"{failing.title!r} needs a length, so the rows without one get no probability; "
+            f"a column or a {option('link_table')} gives lengths"
+        )
+        return True
+
+    def _known_length(self, row: int) -> float | None:
         draft = self._draft
         lengths = draft.link_data.get("length") if self._table in draft.link_tables else None
-        length = None if lengths is None else lengths[row]
-        if not isinstance(length, int | float) or not 0 <= length < math.inf:
+        return None if lengths is None else amount_in(lengths[row])
+
+    def _length(self, column: Column, row: int) -> float:
+        if (length := self._known_length(row)) is None:
             remedy = option("link_table")
             raise InputError(f"{column.title!r} needs a length, which a column or a {remedy} gives")
-        if draft.units.get("length") == ASSUMED_KM:
+        if self._draft.units.get("length") == ASSUMED_KM:
             self._warnings[assumed_km_warning()] = None
-        return float(length)
+        return length
 
     @cached_property
     def _units_of_mean_times(self) -> list[Unit]:

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from typing import TypeAlias
+from unicodedata import normalize
 
 from netrel._base.containers import is_hashable
 from netrel._io.columns.cells import Numeral
@@ -31,7 +32,13 @@ def index_of(values: Iterable[object]) -> Index:
 
 
 def look_up(cell: object, index: Index) -> list[int] | None:
-    """The positions for a cell. A table that has passed through floats spells 7 as 7.0."""
+    """The positions for a cell, which may be spelt in another way than its key.
+
+    A table that has passed through floats has 7.0 for 7, and accents have two forms in Unicode.
+    """
     key = key_of(cell)
-    whole = _WHOLE_FLOAT.fullmatch(str(key))
-    return index.get(key) or (index.get(whole[1]) if whole else None)
+    if key in index or not isinstance(key, str):
+        return index.get(key)
+    whole = _WHOLE_FLOAT.fullmatch(key)
+    spellings = [whole[1]] if whole else [normalize("NFC", key), normalize("NFD", key)]
+    return next(filter(None, map(index.get, spellings)), None)
