@@ -7,6 +7,7 @@ from datetime import date
 from pathlib import Path
 
 import networkx as nx
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -130,6 +131,16 @@ def test_a_switch_stays_where_it_is_when_networkx_opens_our_graphml():
     network = Network([("a", "b"), ("c", "b")], link_data={"switch": "to"})
     copy = Network.from_networkx(nx.parse_graphml(text_of(network, "net.graphml")))
     assert [link.v for link in copy.links] == ["n1", "n1"]
+
+
+@pytest.mark.parametrize("name", ["net.json", "net.graphml"])
+def test_a_table_overrules_saved_data_and_can_use_it(name):
+    saved = Network([("a", "b"), ("b", "c")], link_data={"length": [1, 2], "kind": "pipe"})
+    rates = pd.DataFrame({"kind": ["pipe"], "lambda (1/km/yr)": [1], "mttr (h)": [4]})
+    network = read(text_of(saved, name), link_table=rates)
+    assert [link.p.mttf for link in network.links] == [8760, 4380]
+    lengths = pd.DataFrame({"u": ["a"], "v": ["b"], "km": [9]})
+    assert read(text_of(saved, name), link_table=lengths).link_data["length"].tolist() == [9, 2]
 
 
 @pytest.mark.parametrize("name", ["net.json", "net.graphml"])

@@ -44,8 +44,8 @@ def finished(draft: Draft, make: Callable[..., _Built]) -> _Built:
     has_tables = (
         draft.link_tables or options.link_table is not None or options.node_table is not None
     )
-    rearrange_links(draft, _TableReader(draft).read() if has_tables or options.as_data else {})
-    _apply_length_unit(draft)
+    is_plain = not has_tables and not options.as_data and options.length_unit is None
+    rearrange_links(draft, {} if is_plain else _TableReader(draft).read())
     if draft.is_fill_expected and all(link.p is not None for link in draft.links):
         options.warnings += (
             f"every link has its own probability, so {option(form)} is unused"
@@ -114,6 +114,7 @@ class _TableReader:
             self._read_names(table)
         for table in draft.node_tables:
             self._begin(table, is_for_links=False)
+        _apply_length_unit(draft)
         if options.link_table is not None:
             draft.link_tables.append(joined_to_links(options.link_table, draft))
             self._begin(draft.link_tables[-1], is_for_links=True)
@@ -178,14 +179,12 @@ class _TableReader:
         draft, points = self._draft, self._coordinates
         if "length" in draft.link_data or not points or not all(map(is_on_earth, points.values())):
             return
-        columns = (column for table in draft.link_tables for column in table.columns)
-        if not any(column.title == "length" for column in columns):
-            draft.link_data["length"] = [
-                great_circle_km(points[link.u], points[link.v])
-                if link.u in points and link.v in points
-                else None
-                for link in draft.links
-            ]
+        draft.link_data["length"] = [
+            great_circle_km(points[link.u], points[link.v])
+            if link.u in points and link.v in points
+            else None
+            for link in draft.links
+        ]
 
     def _read_links(self, table: Table) -> None:
         if table.holds_only_data:
@@ -204,9 +203,8 @@ class _TableReader:
         probabilities = ProbabilityReader(table, draft, is_for_links=False).probabilities()
         groups = self._groups.names(table)
         for row in probabilities.keys() | groups:
-            node = (
-                draft.nodes[row] if isinstance(draft.nodes[row], Node) else Node(draft.nodes[row])
-            )
+            item = draft.nodes[row]
+            node = item if isinstance(item, Node) else Node(item)
             needs = with_groups(node.needs, groups[row]) if row in groups else node.needs
             draft.nodes[row] = replace(node, p=probabilities.get(row, node.p), needs=needs)
         warn_of_nodes_out_of_service(table, warnings)

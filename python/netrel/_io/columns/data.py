@@ -43,9 +43,11 @@ class DataReader:
         self._data = draft.link_data if is_for_links else draft.node_data
         self._count = len(draft.links if is_for_links else draft.nodes)
         self._is_for_links = is_for_links
-        self._standard: set[str] = set()
+        self._names: set[str] = set()
 
     def fill_standard_columns(self) -> None:
+        """Fill in the standard columns, which a column that is only data may be already."""
+        self._keep([column for column in self._table.columns if column.is_plain_data])
         for meaning in _LINK_AMOUNTS if self._is_for_links else _NODE_AMOUNTS:
             if column := self._table.best(meaning):
                 self._fill(meaning, column, self._own_values(column), column.unit)
@@ -63,15 +65,18 @@ class DataReader:
             self._fill(Meaning.STANDBY, column, flags)
 
     def keep_other_columns(self) -> None:
-        """Keep what nothing has used. A title that is taken gets a number, as in "note #2"."""
-        columns = [
-            (column.title or f"column {number}", column)
-            for number, column in enumerate(self._table.columns, 1)
-            if not column.is_used and (column.cells or column.is_plain_data)
-        ]
-        columns = self._without_sparsest(columns)
-        names = unique_names([*self._standard, *(title for title, _ in columns)])
-        for name, (_, column) in zip(names[len(self._standard) :], columns, strict=True):
+        self._keep([column for column in self._table.columns if column.cells])
+
+    def _keep(self, chosen: list[Column]) -> None:
+        """Keep those that nothing has used. A title in use gets a number, as in "note #2"."""
+        numbers = {column: number for number, column in enumerate(self._table.columns, 1)}
+        columns = self._without_sparsest(
+            [(c.title or f"column {numbers[c]}", c) for c in chosen if not c.is_used]
+        )
+        names = unique_names([*self._names, *(title for title, _ in columns)])[len(self._names) :]
+        self._names.update(names)
+        for name, (_, column) in zip(names, columns, strict=True):
+            column.is_used = True
             values, unit = self._own_values(column), column.unit
             if name in STANDARD_UNITS and self._is_for_links and column.meaning is None:
                 # The title means nothing here, so the column is not converted to the fixed unit.
@@ -104,7 +109,7 @@ class DataReader:
         name = meaning.name.lower()
         if values:
             self._put(name, values, unit)
-            self._standard.add(name)
+            self._names.add(name)
             column.is_used = column.title == name
 
     def _put(self, name: str, values: dict[int, Any], unit: str | None) -> None:
