@@ -11,17 +11,18 @@ from netrel._base.units import KILOMETRE
 from netrel._io.columns.cells import label_in
 from netrel._io.columns.data import DataReader
 from netrel._io.columns.directions import read_directions
-from netrel._io.columns.groups import GroupReader, with_groups
+from netrel._io.columns.groups import GroupReader
 from netrel._io.columns.nodes import coordinates_in, positions_in, source_marks
 from netrel._io.columns.probabilities import ProbabilityReader
 from netrel._io.columns.service import copies_of_links, warn_of_nodes_out_of_service
 from netrel._io.columns.table import Table, no_such_column
 from netrel._io.draft import Draft
-from netrel._io.geography import Point, great_circle_km, is_on_earth
+from netrel._io.geography import Point, great_circles, is_on_earth
 from netrel._io.inspection import doubts_about
 from netrel._io.rearranging import rearrange_links
 from netrel._io.tables.joins import joined_to_links, joined_to_nodes
 from netrel._network.components import Node
+from netrel._network.conditions import with_events
 from netrel._network.data import ASSUMED_KM, STANDARD_UNITS
 from netrel._network.meanings import Meaning
 from netrel._network.network import Network, columns_of, network_with_data
@@ -179,12 +180,7 @@ class _TableReader:
         draft, points = self._draft, self._coordinates
         if "length" in draft.link_data or not points or not all(map(is_on_earth, points.values())):
             return
-        draft.link_data["length"] = [
-            great_circle_km(points[link.u], points[link.v])
-            if link.u in points and link.v in points
-            else None
-            for link in draft.links
-        ]
+        draft.link_data["length"] = great_circles(draft.links, points)
 
     def _read_links(self, table: Table) -> None:
         if table.holds_only_data:
@@ -192,7 +188,7 @@ class _TableReader:
         draft = self._draft
         read_directions(table, draft)
         for row, names in self._groups.names(table).items():
-            draft.links[row].needs = with_groups(draft.links[row].needs, names)
+            draft.links[row].needs = with_events(draft.links[row].needs, names)
         for row, p in ProbabilityReader(table, draft, is_for_links=True).probabilities().items():
             draft.links[row].p = p
 
@@ -205,7 +201,7 @@ class _TableReader:
         for row in probabilities.keys() | groups:
             item = draft.nodes[row]
             node = item if isinstance(item, Node) else Node(item)
-            needs = with_groups(node.needs, groups[row]) if row in groups else node.needs
+            needs = with_events(node.needs, groups.get(row, ()))
             draft.nodes[row] = replace(node, p=probabilities.get(row, node.p), needs=needs)
         warn_of_nodes_out_of_service(table, warnings)
         if table.is_joined:

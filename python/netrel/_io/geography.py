@@ -1,8 +1,10 @@
 """Distances between points that are given as (longitude, latitude), in degrees."""
 
 import math
-from collections.abc import Sequence
-from typing import TypeAlias
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+from netrel._network.components import LinkDraft
 
 Point: TypeAlias = tuple[float, float]
 _MEAN_RADIUS_KM = 6371.0088
@@ -20,3 +22,9 @@ def great_circle_km(a: Sequence[float], b: Sequence[float]) -> float:
     haversine = math.sin(north / 2) ** 2 + cosines * math.sin(east / 2) ** 2
     # Rounding can take the haversine of opposite points just above 1.
     return 2 * _MEAN_RADIUS_KM * math.asin(math.sqrt(min(haversine, 1.0)))
+
+
+def great_circles(links: Iterable[LinkDraft], points: Mapping[Any, Point]) -> list[float | None]:
+    """The distance between the ends of each link, or None where one of them has no point."""
+    ends = ((points.get(link.u), points.get(link.v)) for link in links)
+    return [great_circle_km(a, b) if a and b else None for a, b in ends]

@@ -11,7 +11,7 @@ from netrel._base.errors import InputError
 from netrel._base.hints import MOST_LABELS_SHOWN
 from netrel._io.draft import Draft, LinkDraft
 from netrel._network.components import describe_link
-from netrel._network.data import as_column, values_of
+from netrel._network.data import DEVICES, as_column, values_of
 from netrel._network.edits import OPPOSITE_PLACES
 from netrel._probability.values import identity
 
@@ -55,7 +55,7 @@ def _turn_round(draft: Draft, rows: set[int]) -> None:
     for row in rows:
         link = draft.links[row]
         link.u, link.v = link.v, link.u
-    for name in draft.link_data.keys() & {"breaker", "switch"} if rows else ():
+    for name in draft.link_data.keys() & DEVICES if rows else ():
         places = draft.link_data[name] = values_of(as_column(draft.link_data[name]))
         for row in rows:
             if is_hashable(places[row]):

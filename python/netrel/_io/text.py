@@ -77,11 +77,6 @@ def with_plain_line_ends(text: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def line_at(text: str, offset: int) -> str:
-    """Name the line of the character at `offset`, as in "line 7"."""
-    return "line " + str(text.count("\n", 0, offset) + 1)
-
-
 def _declared_encoding(data: bytes, warnings: list[str]) -> str | None:
     """The code page that an XML declaration names, unless the content belies it."""
     match = _DECLARED_CODE_PAGE.match(data)

@@ -1,6 +1,6 @@
 """What a link or a node needs beside being up itself: events, and conditions on them."""
 
-from collections.abc import Hashable, Set
+from collections.abc import Hashable, Iterable, Set
 from typing import TypeAlias
 
 from netrel._base.containers import is_hashable, is_whole
@@ -199,6 +199,12 @@ def _condition(function: str, k: int, needs: tuple[Need, ...]) -> Condition:
 def is_need(value: object) -> bool:
     """Whether the value can be a name or a condition. A frozen set is more likely a mistake."""
     return is_hashable(value) and not isinstance(value, Set)
+
+
+def with_events(own: Need, names: Iterable[Hashable]) -> Need:
+    """The condition that what a component needed before holds, and that these events are up."""
+    parts = [*([] if own is None else [own]), *names]
+    return all_of(*parts) if len(parts) > 1 else next(iter(parts), None)
 
 
 def check_needs(value: object) -> None:

@@ -27,11 +27,13 @@ STANDARD_UNITS = {"length": "km", "diameter": "mm"}
 ASSUMED = " (assumed)"
 """What follows such a unit if the file named none. Using those lengths draws a warning."""
 ASSUMED_KM = STANDARD_UNITS["length"] + ASSUMED
+DEVICES = ("breaker", "switch")
+"""The link columns that say "from", "to" or "both", and so depend on the order of the ends."""
 MEAN_TIMES = "mttf, mttr"
 """The key in `units` for the mean times of a file that gives both in another unit than hours."""
 
 # A float holds every whole number up to this exactly. A larger one is likely to be an id.
-_MOST_EXACT_INTEGER = 2**53
+MOST_EXACT_INTEGER = 2**53
 _PLAIN_TYPES = {float, int, str, bool, type(None)}
 
 
@@ -76,7 +78,7 @@ def _stored(value: Any) -> Any:
         return None
     if isinstance(value, np.bool_ | np.str_):
         return value.item()
-    if is_whole(value) and abs(int(value)) > _MOST_EXACT_INTEGER:
+    if is_whole(value) and abs(int(value)) > MOST_EXACT_INTEGER:
         return int(value)
     with suppress(OverflowError):
         return float(value) if is_real(value) or isinstance(value, Decimal) else value

@@ -285,6 +285,11 @@ def end_names_among(titles: Iterable[str], *, firm: bool) -> list[tuple[str, str
     ]
 
 
+def likeliest_end_names(titles: list[str]) -> list[tuple[str, str]]:
+    """The firm pairs of names for a link's ends among the titles, or else the usual pairs."""
+    return end_names_among(titles, firm=True) or end_names_among(titles, firm=False)
+
+
 def is_firm_title(title: str) -> bool:
     """Whether this is a common title in a link table, and so unlikely to be a word of prose."""
     return recognised(title).is_firm or normalised(title) in re.findall(r"\w+", _FIRM_ENDS)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from netrel._base.containers import is_collection, is_hashable, listed, refuse_flags
 from netrel._base.docstrings import with_shared_docs
 from netrel._base.errors import InputError
-from netrel._network.conditions import Need, all_of
+from netrel._network.conditions import Need, with_events
 from netrel._network.edits import rebuilt
 from netrel._network.items import ItemFinder, Kind
 from netrel._network.network import Network, as_network, columns_of, with_columns
@@ -87,8 +87,7 @@ def with_shared_risks(
                 risks[kind, position][name] = None
 
     def needs(own: Need, kind: Kind, position: int) -> Need:
-        parts = [*([] if own is None else [own]), *risks.get((kind, position), ())]
-        return all_of(*parts) if len(parts) > 1 else next(iter(parts), None)
+        return with_events(own, risks.get((kind, position), ()))
 
     links = [
         replace(link, needs=needs(link.needs, "link", i)) for i, link in enumerate(network.links)

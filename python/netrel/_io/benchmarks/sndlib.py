@@ -8,7 +8,7 @@ from netrel._base.errors import InputError
 from netrel._base.options import option
 from netrel._io.benchmarks.values import number_or_text, without_empty
 from netrel._io.draft import Draft, LinkDraft, Options
-from netrel._io.geography import great_circle_km, is_on_earth
+from netrel._io.geography import great_circles, is_on_earth
 from netrel._io.text import with_plain_line_ends
 
 _FILE_TYPE = re.compile(r"\?SNDlib[^;]*+;\s*+type:\s*+(\w++)")
@@ -153,8 +153,7 @@ def _lengths(links: list[LinkDraft], positions: _Positions, warnings: list[str])
             f"lengths; those can come from a {option('link_table')}"
         )
         return []
-    ends = ((positions.get(link.u), positions.get(link.v)) for link in links)
-    return [great_circle_km(a, b) if a and b else None for a, b in ends]
+    return great_circles(links, positions)
 
 
 def _traffic(

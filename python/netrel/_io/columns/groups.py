@@ -12,7 +12,6 @@ from netrel._io.columns.cells import CellSaysError, is_gap
 from netrel._io.columns.table import Table
 from netrel._io.draft import Options
 from netrel._io.lookalikes import lookalike_warnings
-from netrel._network.conditions import Need, all_of
 from netrel._network.meanings import Meaning
 
 _WORDS_FOR_NO_GROUP = {"", "0", "0.0", "false", "no", "n", "none", "-"}
@@ -85,12 +84,6 @@ class GroupReader:
                     f"set {by_name}, or {option('events', 0.999)} for all groups"
                 )
         return names
-
-
-def with_groups(own: Need, names: list[str]) -> Need:
-    """The condition that what a component needed before holds, and that these groups are up."""
-    parts = [*([] if own is None else [own]), *names]
-    return all_of(*parts) if len(parts) > 1 else parts[0]
 
 
 def _names_in(value: Any, given: Mapping[str, object]) -> list[str]:

@@ -90,16 +90,12 @@ class Table:
 
     def called(self, name: str) -> Column | None:
         """The one column with this name, if there is any."""
-        found = self.all_called(name)
-        if len(found) > 1:
-            raise InputError(f"{quoted(found)} could each be {name!r}; rename one")
-        return found[0] if found else None
+        position = position_called(name, [column.title for column in self.columns])
+        return None if position is None else self.columns[position]
 
     def all_called(self, name: str) -> list[Column]:
-        """The columns with exactly this name, or else with the same normalised one."""
-        return [column for column in self.columns if column.title == name] or [
-            column for column in self.columns if normalised(column.title) == normalised(name)
-        ]
+        titles = [column.title for column in self.columns]
+        return [self.columns[position] for position in _positions_called(name, titles)]
 
     def make_plain_data(self, names: Iterable[str]) -> None:
         for name in names:
@@ -170,6 +166,23 @@ class Table:
             warnings.append(f"{error}; so {quoted(columns)} can only be kept as data")
 
 
+def position_called(name: str, titles: list[str]) -> int | None:
+    """The position of the one title that is this name, if there is any."""
+    found = _positions_called(name, titles)
+    if len(found) > 1:
+        alike = quoted(titles[position] for position in found)
+        raise InputError(f"{alike} could each be {name!r}; rename one")
+    return found[0] if found else None
+
+
+def _positions_called(name: str, titles: list[str]) -> list[int]:
+    """The titles that are exactly this name, or else those with the same normalised one."""
+    wanted = normalised(name)
+    return [i for i, title in enumerate(titles) if title == name] or [
+        i for i, title in enumerate(titles) if normalised(title) == wanted
+    ]
+
+
 def quoted(columns: Iterable[Column | str]) -> str:
     """The titles of some columns, for a message."""
     return ", ".join(repr(item if isinstance(item, str) else item.title) for item in columns)
@@ -179,7 +192,7 @@ def no_such_column(name: str, noun: str, titles: Iterable[Column | str]) -> Inpu
     return InputError(f"no {noun} is called {name!r}; there are {quoted(titles) or 'none'}")
 
 
-def columns_from(items: Iterable[Mapping[Any, Any]], *, is_text: bool = True) -> list[Column]:
+def columns_from(items: Iterable[Mapping[Any, Any]]) -> list[Column]:
     """A column for each attribute that any of the `items` has."""
     cells: dict[Any, dict[int, Any]] = {}
     for row, attributes in enumerate(items):
@@ -187,4 +200,4 @@ def columns_from(items: Iterable[Mapping[Any, Any]], *, is_text: bool = True) ->
             column = cells.setdefault(key, {})
             if value is not None and (type(value) is not str or value):
                 column[row] = value
-    return [Column(str(key), column, is_text=is_text) for key, column in cells.items()]
+    return [Column(str(key), column) for key, column in cells.items()]

@@ -47,13 +47,14 @@ def graphml_text(network: Network, warnings: list[str]) -> str:
             if node.label in values:
                 data += keys.label("node", attribute, values[node.label])
         body.append(f'    <node id="n{number}">{data}{node_data[number]}</node>')
+    marks_first_ends = has_devices(columns)
     all_directed = {link.directed for link in network.links} == {True}
     for position, link in enumerate(network.links):
         data = keys.numbers("edge", probability_texts(link, "GraphML"))
         if link.name is not None:
             data += keys.label("edge", "name", link.name)
         u, v = columns.ends[2 * position : 2 * position + 2]
-        if has_devices(columns) and not link.directed:
+        if marks_first_ends and not link.directed:
             data += keys.label("edge", FIRST_END, u)
         direction = ' directed="true"' if link.directed and not all_directed else ""
         body.append(

@@ -13,6 +13,7 @@ from netrel._io.columns.table import Table
 from netrel._io.data_note import restore_traffic
 from netrel._io.draft import Draft
 from netrel._network.columns import NetworkColumns
+from netrel._network.data import DEVICES
 
 SOURCE_RANK = "netrel_source"
 """The node attribute with a node's position in `Network.sources`."""
@@ -24,7 +25,7 @@ FIRST_END = "netrel_from"
 
 def has_devices(columns: NetworkColumns) -> bool:
     """Whether some column says "from" or "to" of the links, so that they need a `FIRST_END`."""
-    return not columns.data.links.keys().isdisjoint(("breaker", "switch"))
+    return not columns.data.links.keys().isdisjoint(DEVICES)
 
 
 def node_numbers(columns: NetworkColumns) -> dict[str, Mapping[Hashable, int]]:

@@ -28,7 +28,7 @@ from netrel._io.probability_fields import NODE_TITLES, probability_fields
 from netrel._io.tables.link_table import links_draft
 from netrel._network.columns import NetworkColumns
 from netrel._network.components import describe_component
-from netrel._network.meanings import end_names_among, is_title_of_key
+from netrel._network.meanings import is_title_of_key, likeliest_end_names
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -66,7 +66,7 @@ def frame_draft(frame: Any, options: Options) -> Draft:
 
 
 def frame_table(frame: Any, part: str, *, with_index: bool = False) -> Table:
-    """The table of a frame about "links" or "nodes". An index that only counts is never read."""
+    """The table of a frame about "links" or "nodes". `with_index` lets its index be a key."""
     labels = frame.index.tolist()
     named_columns = [(str(title), values) for title, values in frame.items()]
     if with_index and _index_may_hold_keys(frame, part):
@@ -90,8 +90,7 @@ def _index_may_hold_keys(frame: Any, part: str) -> bool:
     if index_holds_labels(frame.index):
         return True
     titles = list(map(str, frame.columns))
-    has_ends = bool(end_names_among(titles, firm=True) or end_names_among(titles, firm=False))
-    has_key = has_ends or any(is_title_of_key(title, part) for title in titles)
+    has_key = likeliest_end_names(titles) or any(is_title_of_key(title, part) for title in titles)
     return not has_key and (part == "nodes" or not is_default_index(frame.index))
 
 

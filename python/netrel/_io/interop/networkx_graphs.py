@@ -146,12 +146,13 @@ def multigraph(columns: NetworkColumns) -> nx.MultiGraph[Any]:
         data |= {attribute: numbers.get(label) for attribute, numbers in own_numbers.items()}
         graph.add_node(label)
         graph.nodes[label].update(_without_gaps(data))
+    marks_first_ends = not columns.one_way and has_devices(columns)
     rows = _rows_of(columns.data.links, note["links"], columns.link_count())
     for link, data in zip(columns.link_items(), rows, strict=True):
         own: dict[str, Any] = {"q": link.p.q} if isinstance(link.p, Fails) else {"p": link.p}
         own["name"] = link.name
         own["directed"] = False if columns.one_way and not link.directed else None
-        if not columns.one_way and has_devices(columns):
+        if marks_first_ends:
             own[FIRST_END] = columns.node_numbers[link.u]
         graph.add_edge(link.u, link.v, **_without_gaps(own | data))
     return graph

@@ -5,10 +5,10 @@ from collections.abc import Collection, Sequence
 
 from netrel._base.errors import InputError
 from netrel._base.options import option
-from netrel._io.columns.table import quoted
+from netrel._io.columns.table import no_such_column, position_called, quoted
 from netrel._io.numbers import number_in
 from netrel._io.tables.rows import MOST_ROWS_TO_HEADER, Row
-from netrel._network.meanings import end_names_among, normalised
+from netrel._network.meanings import end_names_among, likeliest_end_names, normalised
 
 
 def header_position(
@@ -73,7 +73,7 @@ def find_end_columns(titles: list[str], ends: Collection[str] | None) -> list[in
         if columns[0] == columns[1]:
             raise InputError(f"{option('ends')} names the column {titles[columns[0]]!r} twice")
         return columns
-    pairs = end_names_among(titles, firm=True) or end_names_among(titles, firm=False)
+    pairs = likeliest_end_names(titles)
     found = [_columns_named(titles, names) for names in zip(*pairs, strict=True)]
     for columns in found:
         if len(columns) > 1:
@@ -85,15 +85,9 @@ def find_end_columns(titles: list[str], ends: Collection[str] | None) -> list[in
 
 
 def _column_called(name: str, titles: list[str]) -> int:
-    """The one column with this name. An exact match counts before a normalised one."""
-    verbatim = [column for column, title in enumerate(titles) if title == name]
-    found = verbatim or _columns_named(titles, [normalised(name)])
-    if not found:
-        raise InputError(f"no column is called {name!r}; there are {quoted(titles) or 'none'}")
-    if len(found) > 1:
-        alike = quoted(titles[column] for column in found)
-        raise InputError(f"{alike} could each be {name!r}; rename one")
-    return found[0]
+    if (position := position_called(name, titles)) is None:
+        raise no_such_column(name, "column", titles)
+    return position
 
 
 def _columns_named(titles: list[str], names: Collection[str]) -> list[int]:

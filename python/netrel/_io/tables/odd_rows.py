@@ -8,7 +8,7 @@ from netrel._base.options import option
 from netrel._io.columns.cells import is_gap
 from netrel._io.columns.table import Column, Table, quoted
 from netrel._io.draft import LinkDraft, Options
-from netrel._network.meanings import end_names_among, normalised
+from netrel._network.meanings import end_names_among, likeliest_end_names, normalised
 
 _NO_LABELS = {"None", "none", "null", "-", "?", "N/A", "n/a", "#N/A", "#REF!", "#VALUE!"}
 _THIRD_END = re.compile(r"mvbus|tertiary(?:bus|node)?|(?:bus|node)[3k]")
@@ -37,7 +37,7 @@ def _stray_rows(table: Table, links: list[LinkDraft], degrees: Counter[Hashable]
         if degrees[link.u] == degrees[link.v] == 1:
             titles = [str(link.u), str(link.v)]
             are_numbered = len({re.sub(r"\d", "", title) for title in titles}) == 1
-            pairs = end_names_among(titles, firm=True) or end_names_among(titles, firm=False)
+            pairs = likeliest_end_names(titles)
             if pairs and not are_numbered and min(map(len, titles)) > 1:
                 yield (
                     f"{table.place(row)} looks like another header, but is read as a link between "

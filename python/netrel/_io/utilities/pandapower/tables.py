@@ -8,13 +8,12 @@ from typing import Any, NamedTuple, TypeAlias
 
 from netrel._base.containers import is_missing, is_real
 from netrel._base.errors import InputError
+from netrel._network.data import MOST_EXACT_INTEGER
 
 _FLAGS = {"true": True, "yes": True, "1": True, "1.0": True}
 _FLAGS |= {"false": False, "no": False, "0": False, "0.0": False}
 # A number has no leading zero, so that a code such as 007 stays text.
 _NUMBER = re.compile(r"-?(?:(?:0|[1-9][0-9]*+)(?:\.[0-9]++)?(?:[eE][+-]?[0-9]++)?|inf)")
-# A float holds every whole number up to this exactly. A larger one is likely to be an id.
-_MOST_EXACT_INTEGER = 2**53
 STANDARD_COLUMNS = {"length", "diameter", "kind", "capacity", "breaker", "switch", "standby"}
 STANDARD_COLUMNS |= {"demand", "supply"}
 # Naming more elements in a warning would bury its point.
@@ -125,8 +124,8 @@ def typed(cell: Any) -> Any:
         if not _NUMBER.fullmatch(cell):
             return str(cell)
         number = float(cell)
-        return str(cell) if cell.isdigit() and number > _MOST_EXACT_INTEGER else number
-    if isinstance(cell, int) and (isinstance(cell, bool) or abs(cell) > _MOST_EXACT_INTEGER):
+        return str(cell) if cell.isdigit() and number > MOST_EXACT_INTEGER else number
+    if isinstance(cell, int) and (isinstance(cell, bool) or abs(cell) > MOST_EXACT_INTEGER):
         return cell
     return float(cell) if isinstance(cell, int | Decimal) or is_real(cell) else cell
 
