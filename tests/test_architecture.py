@@ -20,6 +20,7 @@ LAYERS = [
     "_compiled",
     "_formula",
     "_sampling",
+    "_studies",
     "reference",
     "plot",
     "_old_pickles",
