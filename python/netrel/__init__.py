@@ -12,6 +12,8 @@ Where to start:
 
 - To describe a network, use `Network`, `read` or `example`. Its methods, such as `with_rates`
   and `without`, edit it.
+- For the demand or traffic that it loses, by whom and because of what, use `service`. For the
+  faults that cut off demand, use `outages`, and for the valves or switches around one, `zones`.
 - For its reliability, exactly or within guaranteed bounds, use `reliability`. If the network is too
   wide for that, `simulate` estimates it.
 - For each node or pair of nodes, use `per_node` and `pairwise`.
@@ -54,9 +56,15 @@ from netrel._runtime.config import config
 from netrel._runtime.config import simd_level as _simd_level
 from netrel._sampling.estimate import Estimate
 from netrel._sampling.simulate import simulate
+from netrel._studies.outages import Outage, Outages, outages
+from netrel._studies.results import ComponentLosses, Consumers, Service
+from netrel._studies.service import service
+from netrel._studies.zones import Zone, Zones, zones
 
 __all__ = [
     "Availability",
+    "ComponentLosses",
+    "Consumers",
     "Curve",
     "Estimate",
     "Event",
@@ -72,13 +80,18 @@ __all__ = [
     "Network",
     "Node",
     "NodeResults",
+    "Outage",
+    "Outages",
     "PairResults",
     "Polynomial",
     "Reduction",
     "Repairable",
     "Result",
+    "Service",
     "Subformula",
     "Term",
+    "Zone",
+    "Zones",
     "__version__",
     "all_of",
     "any_of",
@@ -93,6 +106,7 @@ __all__ = [
     "minimal_cuts",
     "minimal_paths",
     "mttf",
+    "outages",
     "pairwise",
     "per_node",
     "plot",
@@ -103,9 +117,11 @@ __all__ = [
     "reliability",
     "sdp",
     "sdp_pairs",
+    "service",
     "simulate",
     "with_shared_risks",
     "write",
+    "zones",
 ]
 
 _support_old_pickles(globals())

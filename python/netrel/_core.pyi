@@ -4,6 +4,8 @@ from typing import Any, Self, TypeAlias, TypedDict, final, type_check_only
 from netrel._base.arrays import Floats
 from netrel._network.core_graph import CoreExtras
 from netrel._runtime.limits import CoreLimits
+from netrel._studies.demands import CoreConsumers, Numbers
+from netrel._studies.protection import Flags, Plant
 
 __all__ = [
     "Fault",
@@ -21,10 +23,13 @@ __all__ = [
     "importance",
     "memory_limit",
     "number_labels",
+    "outages",
     "per_node",
     "reduce",
+    "service",
     "simd_level",
     "solve",
+    "zones",
 ]
 
 __version__: str
@@ -41,6 +46,29 @@ class _Measures(TypedDict):
     up_error: Floats
     down_error: Floats
     structural: Floats | None
+
+@type_check_only
+class _Figures(TypedDict):
+    availability: Floats
+    unavailability: Floats
+    undecided: Floats
+    frequency: Floats
+    can_be_served: Flags
+    birnbaum: Floats
+    birnbaum_error: Floats
+    is_exact: bool
+    # The frequencies, which consumers need no standby link, and the demand that each fault hits.
+    switching: tuple[Floats, Flags, Floats] | None
+
+@type_check_only
+class _OutageArrays(TypedDict):
+    # Lists are stored end to end, with where each begins and the last one ends.
+    components: tuple[Numbers, Numbers]
+    nodes: Numbers
+    node_lists: tuple[Numbers, Numbers]
+    lost: Floats
+    probability: Floats
+    unreached: list[int]
 
 class LimitReached(Exception): ...  # noqa: N818
 class Fault(Exception): ...  # noqa: N818
@@ -135,3 +163,21 @@ def solve(
 def reduce(
     graph: Graph, question: _Question, limits: CoreLimits
 ) -> tuple[tuple[float, float], dict[str, Any] | None, list[tuple[str, int, list[int]]]]: ...
+def service(
+    plant: Plant,
+    components: Floats,
+    consumers: CoreConsumers,
+    switching: tuple[Flags, Sequence[bool]] | None,
+    rtol: float,
+    limits: CoreLimits,
+) -> _Figures: ...
+def outages(
+    plant: Plant,
+    sources: Sequence[int],
+    demand: Floats,
+    q: Floats,
+    max_size: int,
+    top: int,
+    limits: CoreLimits,
+) -> _OutageArrays: ...
+def zones(plant: Plant) -> tuple[list[int], list[int]]: ...

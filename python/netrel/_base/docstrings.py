@@ -19,6 +19,19 @@ terminals : collection of node labels, optional
 sources : collection of node labels, optional
     The nodes that supply the terminals. Any one of them will do for each terminal.
     ``network.sources`` counts only if it is passed here.""",
+    "own sources": """
+sources : collection of node labels, optional
+    The nodes that supply the others. Any one of them will do for each node. The default is
+    ``network.sources``.""",
+    "demand": """
+demand : str, mapping or array_like, optional
+    What each node is to get: the name of a node column, a mapping from labels, or an array in the
+    order of the nodes. A missing value is 0. The default is the column ``demand``, and else 1 at
+    each node that is no source.""",
+    "out": """
+out : collection of items, optional
+    The links, nodes and events that are out of service already, and their zones with them. The
+    result's ``cut_off`` says whom that leaves unserved.""",
     "at_least": """
 at_least : int, optional
     How many terminals are enough. The default is all of them.""",

@@ -7,7 +7,7 @@ import warnings
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from netrel import Availability, Curve, Importance, NodeResults, PairResults, Result
+    from netrel import Availability, Curve, Importance, NodeResults, PairResults, Result, Service
 
 
 # Each error sets `__module__`, so that tracebacks and pickles call it by its public name.
@@ -52,11 +52,11 @@ class LimitError(NetrelError):
 
     Attributes
     ----------
-    best : Result, NodeResults, PairResults, Importance, Curve, Availability or None
-        What `reliability`, `per_node`, `pairwise`, `importance`, `curve` or `availability` knew
-        when it stopped, of the type that the call returns. Its bounds are true, but further apart
-        than was asked. It is None from other calls, and from these if they were stopped before
-        they had anything to show.
+    best : Result, NodeResults, PairResults, Importance, Curve, Availability, Service or None
+        What `reliability`, `per_node`, `pairwise`, `importance`, `curve`, `availability` or
+        `service` knew when it stopped, of the type that the call returns. Its bounds are true, but
+        further apart than was asked. It is None from other calls, and from these if they were
+        stopped before they had anything to show.
 
     Examples
     --------
@@ -72,9 +72,16 @@ class LimitError(NetrelError):
 
     __module__ = "netrel"
 
-    best: Result[float] | NodeResults | PairResults | Importance | Curve | Availability | None = (
-        None
-    )
+    best: (
+        Result[float]
+        | NodeResults
+        | PairResults
+        | Importance
+        | Curve
+        | Availability
+        | Service
+        | None
+    ) = None
 
 
 def warn(message: str) -> None:

@@ -168,6 +168,10 @@ class NetworkColumns:
     def event_probabilities(self) -> dict[Hashable, Probability | None]:
         return {event.name: event.p for event in self.dependencies.events}
 
+    def has_any_probability(self) -> bool:
+        others = (component.p for component in self.dependencies.components())
+        return any(p is not None for p in (*self.link_probabilities.as_given(), *others))
+
     def probabilities(self) -> ComponentProbabilities:
         """The probabilities of all components, none of which may be missing."""
         others = [component.p for component in self.dependencies.components()]

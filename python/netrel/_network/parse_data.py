@@ -63,7 +63,7 @@ def updated_data(
     return NetworkData(
         link_data,
         node_data,
-        old.traffic if traffic is None else _checked_traffic(columns, traffic),
+        old.traffic if traffic is None else checked_traffic(columns, traffic),
         all_units | _checked_units(units),
     )
 
@@ -175,7 +175,7 @@ class ColumnParser:
         return True
 
 
-def _checked_traffic(columns: NetworkColumns, traffic: Any) -> dict[tuple[Any, Any], float]:
+def checked_traffic(columns: NetworkColumns, traffic: Any) -> dict[tuple[Any, Any], float]:
     if (given := as_dict(traffic, "traffic")) is None:
         kind = type(traffic).__name__
         raise InputError(f"traffic must map pairs of nodes to amounts, and cannot be a {kind}")

@@ -121,6 +121,12 @@ impl Graph {
         Budget::storage_for(self.elements() + extras)
     }
 
+    /// A copy of the network.
+    pub fn network(&self) -> PyResult<Network> {
+        check_memory_for_copy(self.elements())?;
+        Ok(self.0.clone())
+    }
+
     /// A copy of the network with `question`, checked so that no engine can panic on it.
     pub fn ask(&self, question: Question) -> PyResult<Problem> {
         check_memory_for_copy(self.elements())?;
@@ -149,6 +155,6 @@ impl Graph {
     }
 }
 
-fn mismatch() -> PyErr {
+pub fn mismatch() -> PyErr {
     PyValueError::new_err("the parts of the network do not fit together")
 }

@@ -16,6 +16,7 @@ mod sample;
 mod sets;
 mod solve;
 mod stats;
+mod studies;
 
 use pyo3::prelude::*;
 
@@ -39,5 +40,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(importance::importance, module)?)?;
     module.add_function(wrap_pyfunction!(solve::per_node, module)?)?;
     module.add_function(wrap_pyfunction!(solve::solve, module)?)?;
+    module.add_function(wrap_pyfunction!(studies::outages, module)?)?;
+    module.add_function(wrap_pyfunction!(studies::service, module)?)?;
+    module.add_function(wrap_pyfunction!(studies::zones, module)?)?;
     module.add_function(wrap_pyfunction!(reduce::reduce, module)?)
 }

@@ -29,6 +29,8 @@ mod algebra;
 
 mod problem;
 
+mod protection;
+
 mod reduce;
 
 mod tables;
@@ -54,17 +56,19 @@ mod sample;
 #[cfg(test)]
 mod testing;
 
-pub use algebra::{Bounds, Probability, Rows, Symbol, Term};
+pub use algebra::{Bounds, Probability, Rated, Rows, Symbol, Term};
 pub use analysis::{
-    Importance, Method, Model, PerNode, Side, Solution, Stopped, Tolerance, per_node, solve,
+    Consumer, Consumers, Importance, Method, Model, Outage, Outages, PerNode, Service, Side,
+    Solution, Stopped, Supply, Switching, SwitchingLoss, Tolerance, per_node, solve,
 };
 pub use budget::{Budget, Limit};
 pub use engines::{Choice, Engine, Extent, Memo, Stats, Strategy};
 pub use formula::{Disjointing, Formula, Nested, Products};
 pub use problem::{
-    Condition, ConditionId, ConditionKind, Criterion, InvalidProblem, Link, LinkId, Network, Node,
-    NodeId, Origin, Problem, Question,
+    Component, Condition, ConditionId, ConditionKind, Criterion, InvalidProblem, Link, LinkId,
+    Network, Node, NodeId, Origin, Problem, Question,
 };
+pub use protection::{Devices, Plant, Zones};
 pub use reduce::{Reduction, Rewrite, Rule, explain_reduction};
 pub use sample::{Chunk, Sampler, Sampling, Selection, UnsupportedMethod};
 pub use sets::{Listing, Sets};

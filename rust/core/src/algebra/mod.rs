@@ -8,6 +8,7 @@
 mod bounds;
 mod lanes;
 mod probability;
+mod rated;
 mod tape;
 
 use std::fmt::Debug;
@@ -15,6 +16,7 @@ use std::fmt::Debug;
 pub use bounds::Bounds;
 pub use lanes::{LaneProbability, Lanes, Lanewise};
 pub use probability::{Numbers, Probability, Rows};
+pub use rated::{Rated, Rates};
 pub use tape::{Symbol, Tape, Term, Terms};
 
 /// The chance that a component works: a [`Probability`], or a [`Symbol`] that stands for one.

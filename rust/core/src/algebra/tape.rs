@@ -22,6 +22,11 @@ impl Symbol {
     pub(crate) fn of_input(input: usize) -> Self {
         Self(Self::ALWAYS.0 + 1 + input)
     }
+
+    /// Which input it is, given that it is no operation. A constant is none.
+    pub(crate) fn input(self) -> Option<usize> {
+        self.0.checked_sub(Self::of_input(0).0)
+    }
 }
 
 impl Chance for Symbol {
@@ -132,6 +137,7 @@ impl Terms {
 }
 
 /// The algebra that writes each operation down. Equal terms get one symbol.
+#[derive(Clone)]
 pub struct Tape {
     terms: IdVec<Symbol, Term>,
     symbols: FxHashMap<Term, Symbol>,
@@ -173,6 +179,10 @@ impl Tape {
 
     pub fn input_count(&self) -> usize {
         self.input_count
+    }
+
+    pub fn symbol_count(&self) -> usize {
+        self.terms.len()
     }
 
     pub fn bytes(&self) -> usize {

@@ -17,22 +17,27 @@ pub struct Doubted(TermValues<1>);
 
 impl Doubted {
     pub fn new(tape: &ReducedTape, inputs: &[Probability], doubt: f64) -> Self {
-        Self(tape.values_at(|input| match inputs[input] {
-            chance if chance.is_certain() => {
-                Probability::failing(doubt).choose(chance, chance.opposite())
-            }
-            chance => chance,
-        }))
+        Self(tape.values_at(|input| doubted(inputs[input], doubt)))
     }
 
-    /// The chances at which to record these `variables`. Only the two constants may be certain,
-    /// even if a term has underflowed.
+    /// The chances at which to record these `variables`.
     pub fn chances(&self, variables: &[Symbol]) -> Vec<Probability> {
-        let chance = |&variable: &Symbol| {
-            let Probability { p, q } = self.0[variable].lane(0);
-            let least = if variable.is_certain() { 0.0 } else { f64::MIN_POSITIVE };
-            Probability { p: p.max(least), q: q.max(least) }
-        };
+        let chance = |&variable: &Symbol| recordable(variable, self.0[variable].lane(0));
         variables.iter().map(chance).collect()
     }
+}
+
+/// `chance`, or if that is certain, one that is the opposite with the chance `doubt`.
+pub fn doubted(chance: Probability, doubt: f64) -> Probability {
+    match chance.is_certain() {
+        true => Probability::failing(doubt).choose(chance, chance.opposite()),
+        false => chance,
+    }
+}
+
+/// The chance at which to record a `variable` of this doubted value. Only the two constants may be
+/// certain, even if a term has underflowed.
+pub fn recordable(variable: Symbol, Probability { p, q }: Probability) -> Probability {
+    let least = if variable.is_certain() { 0.0 } else { f64::MIN_POSITIVE };
+    Probability { p: p.max(least), q: q.max(least) }
 }

@@ -5,15 +5,19 @@ mod doubt;
 mod importance;
 mod influence;
 mod model;
+mod outages;
 mod per_node;
 mod reliability;
+mod service;
 mod symbolic;
 
 use crate::budget::Limit;
 pub use importance::Importance;
 pub use model::{Model, Side, Tolerance};
+pub use outages::{Outage, Outages};
 pub use per_node::{PerNode, per_node};
 pub use reliability::{Method, Solution, solve};
+pub use service::{Consumer, Consumers, Service, Supply, Switching, SwitchingLoss};
 
 /// A computation that ended short of what was asked.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

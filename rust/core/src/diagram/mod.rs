@@ -79,7 +79,6 @@ pub struct Diagram<Note = ()> {
     /// A position in the first level.
     root: Position,
     node_count: usize,
-    /// The most positions in a level.
     breadth: usize,
 }
 
@@ -89,6 +88,15 @@ impl<Note> Diagram<Note> {
         let sizes = levels.iter().map(|level| level.children.len());
         let (node_count, breadth) = (sizes.clone().sum(), FIRST_NODE + sizes.max().unwrap_or(0));
         Self { levels, root, node_count, breadth }
+    }
+
+    pub fn levels(&self) -> &[Level<Note>] {
+        &self.levels
+    }
+
+    /// The most positions in a level.
+    pub fn breadth(&self) -> usize {
+        self.breadth
     }
 
     pub fn node_count(&self) -> usize {

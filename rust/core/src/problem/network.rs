@@ -27,8 +27,11 @@ id_type! {
 /// Something that works or fails at random, independently of everything else.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Component {
+    /// A link, by itself.
     Link(LinkId),
+    /// A node, by itself.
     Node(NodeId),
+    /// A condition that is an event.
     Event(ConditionId),
 }
 

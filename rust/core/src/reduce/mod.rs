@@ -70,24 +70,34 @@ pub fn without_unshared_events(
     Ok(problem)
 }
 
-/// The blocks of a rooted problem in which every node keeps its own chance of being reached, so no
-/// node is reduced away. Each block comes after the one that holds its root. Nodes that can never
-/// be reached are left out.
-pub fn blocks_from_root(mut problem: Problem, budget: &mut Budget) -> Result<Vec<Problem>, Limit> {
-    let algebra = &mut Numbers;
+/// The blocks of a rooted problem in which every terminal keeps its own chance of being reached, so
+/// only other nodes are reduced away. Each block comes after the one that holds its root, as a
+/// terminal. Nodes that can never be reached are left out, and no block is without links.
+pub fn blocks_from_root<A: Reducible>(
+    mut problem: Problem<A::Value>,
+    algebra: &mut A,
+    budget: &mut Budget,
+) -> Result<Vec<Problem<A::Value>>, Limit> {
     let log = &mut Log::silent(algebra);
     sure_links::drop_dead(&mut problem.network, log);
     conditions::simplify(&mut problem.network, log, budget)?;
-    problem.question.terminal_counts.fill(1);
-    // A draft to which no rule is applied only joins the links between the same two nodes.
-    let Some(mut problem) = Draft::new(problem, log, budget)?.finish() else {
-        return Ok(Vec::new());
-    };
+    problem.question.terminal_counts[problem.question.sources[0]] = 1;
+    let mut draft = Draft::new(problem, log, budget)?;
+    while let Some(node) = draft.next_to_visit() {
+        if !draft.is_terminal(node) {
+            A::apply_local_rule(&mut draft, node);
+        }
+        budget.poll(1)?;
+    }
+    let Some(mut problem) = draft.finish() else { return Ok(Vec::new()) };
     one_way::prune(&mut problem, log);
     let mut is_reached: IdVec<NodeId, bool> = filled(problem.network.nodes.len(), false);
     problem.network.onward_links().breadth_first(problem.question.sources[0], &mut is_reached);
     problem.network.links.retain(|link| is_reached[link.ends[0]]);
     problem.retain_nodes(|node, _| is_reached[node]);
+    if problem.network.links.is_empty() {
+        return Ok(Vec::new());
+    }
     // A node's chance is the product over the blocks on its way only if these are independent.
     if !problem.network.conditions.is_empty() {
         return Ok(vec![problem]);

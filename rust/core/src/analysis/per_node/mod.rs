@@ -11,7 +11,7 @@ mod tree;
 mod two_way;
 
 use super::{Method, Solution, Stopped, conclude, solve};
-use crate::algebra::Bounds;
+use crate::algebra::{Bounds, Numbers};
 use crate::budget::{Budget, Limit};
 use crate::engines::Stats;
 use crate::problem::{Criterion, NodeId, Origin, Problem, Question};
@@ -63,8 +63,8 @@ fn sweep_blocks(
 ) -> Result<(), Limit> {
     problem.add_root(Origin(problem.network.nodes.len()));
     problem.question.criterion = Criterion::AllTerminals;
-    let mut blocks = blocks_from_root(problem, budget)?;
-    blocks.retain(|block| !block.network.links.is_empty());
+    problem.question.terminal_counts.fill(1);
+    let blocks = blocks_from_root(problem, &mut Numbers, budget)?;
     stats.note_blocks(&blocks);
     tree.hang(&blocks);
 

@@ -58,7 +58,8 @@ proptest! {
         let (root, budget) = (problem.question.sources[0], &mut Budget::default());
         problem.question.sources = vec![root];
         problem.network.nodes[root] = Node::perfect(Origin(root.0));
-        let blocks = blocks_from_root(problem, budget).unwrap();
+        problem.question.terminal_counts.fill(1);
+        let blocks = blocks_from_root(problem, &mut Numbers, budget).unwrap();
         for block in blocks.iter().filter(|block| block.network.links.len() > 2) {
             let sweeper = Sweeper::new(block, &shuffled(block, seed), Task::EachNode);
             let mut analysis = SupplyInBlock::new(block.clone());

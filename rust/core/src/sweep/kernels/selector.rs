@@ -52,6 +52,11 @@ impl<'a> SelectorPlan<'a> {
         selects.map(|side| self.plan.steps[in_plan].ends()[side].node)
     }
 
+    /// For each of its own steps, the position of that step in the plan, or `None` for a selection.
+    pub fn plan_steps(&self) -> impl Iterator<Item = Option<usize>> {
+        self.steps.iter().map(|step| step.selects.is_none().then_some(step.in_plan))
+    }
+
     /// The chance of the component of `step`, or `selection` if it is one.
     pub fn chance_at(&self, step: usize, selection: Probability) -> Probability {
         if self.steps[step].selects.is_some() { selection } else { self.chances[step] }

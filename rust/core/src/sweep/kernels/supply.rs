@@ -32,6 +32,12 @@ impl ExitLabel {
     pub const SUPPLIED: Self = Self(SUPPLIED);
     /// Its whole group has left without meeting the root.
     pub const CUT_OFF: Self = Self(FREE);
+
+    /// The slot whose fate the node shares, unless its fate is settled.
+    #[inline(always)]
+    pub fn slot(self) -> Option<usize> {
+        (self.0 < FREE).then_some(self.0.into())
+    }
 }
 
 /// The exit labels of a link's two ends, with the link down and with it up. That of an end which

@@ -1,0 +1,119 @@
+"""A network's breakers, switches and standby links, and what is out already."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from netrel import _core
+from netrel._base.checks import non_negative
+from netrel._base.containers import is_collection, is_hashable, listed
+from netrel._base.errors import InputError
+from netrel._base.options import either, option
+from netrel._network.columns import NetworkColumns
+from netrel._network.core_graph import core_structure
+from netrel._network.data import values_of
+from netrel._network.items import ALL_KINDS, ItemFinder, Kind
+from netrel._network.network import Network, columns_of
+
+Flags: TypeAlias = NDArray[np.bool_]
+
+_ENDS_AT = {"from": (True, False), "to": (False, True), "both": (True, True)}
+
+
+class Plant(NamedTuple):
+    """A network with its devices, as the core takes it."""
+
+    structure: _core.Graph
+    devices: Flags
+    """A row for each link, which says whether a zone ends at its first and at its second node."""
+    out_links: list[int]
+    out_nodes: list[int]
+    out_events: list[int]
+
+
+class Protection:
+    """The checked columns `breaker`, `switch` and `standby` of a network."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        columns = columns_of(network)
+        self._breakers, self._switches = _devices(columns, "breaker"), _devices(columns, "switch")
+        self._standby = _standby(columns)
+
+    def plant(self, out: Any = None) -> Plant:
+        """The network with the devices of either kind, and with the items that are `out`."""
+        devices = _or_everywhere(self._breakers | self._switches) | self._standby[:, None]
+        found = _positions_of(columns_of(self._network), out)
+        return Plant(core_structure(self._network), devices, *found.values())
+
+    def switching_hours(self, switching: object) -> float:
+        """The checked argument. It must be given where the first stage is sure to matter."""
+        if switching is not None:
+            hours = non_negative(switching, "switching")
+            if hours == np.inf:
+                raise InputError(f"{option('switching')} must be a finite number of hours")
+            return hours
+        if self._breakers.any() and (self._switches.any() or self._standby.any()):
+            others = "switches" if self._switches.any() else "standby links"
+            raise InputError(
+                f"the network has breakers and {others}, so say how many hours the switching after "
+                f"a fault takes, as in {either('switching=1', '--switching 1')}, or give 0 if it "
+                "is at once"
+            )
+        return 0.0
+
+    def first_stage(self) -> tuple[Flags, list[bool]]:
+        """The devices that limit a fault until the switching is done, and the standby links."""
+        breakers = self._breakers if self._breakers.any() else self._switches
+        return _or_everywhere(breakers), self._standby.tolist()
+
+
+def _or_everywhere(devices: Flags) -> Flags:
+    """A network that names no device is taken to isolate each link and node by itself."""
+    return devices if devices.any() else np.ones_like(devices)
+
+
+def _devices(columns: NetworkColumns, name: str) -> Flags:
+    devices = np.zeros((columns.link_count(), 2), bool)
+    for link, place in _given(columns, name):
+        if not isinstance(place, str) or place not in _ENDS_AT:
+            raise InputError(
+                f"the {name} of {columns.describe_link(link)} is {place!r:.80}, "
+                "but must be 'from', 'to' or 'both', which is the end that it sits at"
+            )
+        devices[link] = _ENDS_AT[place]
+    return devices
+
+
+def _standby(columns: NetworkColumns) -> Flags:
+    standby = np.zeros(columns.link_count(), bool)
+    for link, flag in _given(columns, "standby"):
+        if not is_hashable(flag) or flag not in {False, True}:
+            raise InputError(
+                f"the standby of {columns.describe_link(link)} is {flag!r:.80}, "
+                "but must be true or false"
+            )
+        standby[link] = flag
+    return standby
+
+
+def _given(columns: NetworkColumns, name: str) -> list[tuple[int, Any]]:
+    """Each link that has a value in the column `name`, with that value."""
+    values = values_of(columns.data.links[name]) if name in columns.data.links else []
+    return [(link, value) for link, value in enumerate(values) if value is not None]
+
+
+def _positions_of(columns: NetworkColumns, items: Any) -> dict[Kind, list[int]]:
+    positions: dict[Kind, list[int]] = {kind: [] for kind in ALL_KINDS}
+    if items is None:
+        return positions
+    if not is_collection(items):
+        raise InputError(f"out must be a collection of items, such as [{items!r}]")
+    finder, where = ItemFinder(columns), either("out", "--without")
+    for item in listed(items, "out"):
+        found = finder.find(item, where, ALL_KINDS)
+        positions[found.kind] += found.positions
+    return positions

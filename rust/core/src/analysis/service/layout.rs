@@ -1,0 +1,75 @@
+//! How the network is split for some consumers that have the same sources.
+//!
+//! The loss is a sum over the consumers, so they can be dealt out to parts in any way, and each
+//! part studied on as little of the network as it needs. That is worth doing where a few one-way
+//! links would otherwise call for the slow selector sweep. A pump that lifts water from a reservoir
+//! is the usual case. Its direction matters only to the nodes on its suction side, and once those
+//! are in another part, the reductions turn it into a two-way link.
+
+use crate::algebra::{Symbol, Tape};
+use crate::budget::{Budget, Limit};
+use crate::problem::{Link, NodeId, Origin, Problem, Question};
+use crate::protection::Zoned;
+use crate::reduce::blocks_from_root;
+use crate::util::{IdVec, Pieces, filled};
+
+/// A network that has been split for some consumers.
+pub struct Layout {
+    /// Each comes after the one that holds its entry.
+    pub blocks: Vec<Problem<Symbol>>,
+    /// This has the terms of the blocks' chances.
+    pub tape: Tape,
+    /// The root, which is the last node. The sources that never fail have become one with it.
+    pub root: Origin,
+    /// Where each consumer is.
+    pub consumers: Vec<Origin>,
+}
+
+impl Layout {
+    /// The `sources` and the `consumers` are nodes of the network that `zoned` was made from.
+    pub fn new(
+        zoned: &Zoned,
+        tape: &Tape,
+        sources: &[NodeId],
+        consumers: impl Iterator<Item = NodeId>,
+        budget: &mut Budget,
+    ) -> Result<Self, Limit> {
+        let (network, root) = (zoned.network.clone(), zoned.network.nodes.next_key());
+        let mut sources = zoned.nodes_of(sources);
+        sources.sort_unstable();
+        sources.dedup();
+        // With the sure sources merged, the network falls apart wherever only they held it together.
+        let mut is_root: IdVec<NodeId, bool> = filled(root.0 + 1, false);
+        for source in sources.extract_if(.., |&mut source| network.nodes[source].is_perfect()) {
+            is_root[source] = true;
+        }
+        let merged = |node: NodeId| if is_root[node] { root } else { node };
+        let consumers: Vec<NodeId> = consumers.map(|node| merged(zoned.node_of[node])).collect();
+        let mut problem =
+            Problem { network, question: Question { sources, ..Question::connecting(root.0, []) } };
+        problem.add_root(Origin(root.0));
+        problem.redirect(merged);
+        consumers.iter().for_each(|&node| problem.question.terminal_counts[node] = 1);
+        let mut tape = tape.clone();
+        let blocks = blocks_from_root(problem, &mut tape, budget)?;
+        let consumers = consumers.into_iter().map(|node| Origin(node.0)).collect();
+        Ok(Self { blocks, tape, root: Origin(root.0), consumers })
+    }
+
+    pub fn has_one_way_links(&self) -> bool {
+        self.blocks.iter().any(|block| block.network.has_one_way_links())
+    }
+
+    /// Says of each consumer whether it is in the largest set of nodes that two-way links hold
+    /// together without the root.
+    pub fn are_in_main_piece(&self) -> Vec<bool> {
+        let ends = self.blocks.iter().flat_map(|Problem { network, .. }| {
+            let origins = |link: &Link<Symbol>| link.ends.map(|end| network.nodes[end].origin.0);
+            network.links.iter().filter(|link| !link.one_way).map(origins)
+        });
+        let pieces = Pieces::new(self.root.0 + 1, ends.filter(|ends| !ends.contains(&self.root.0)));
+        let sizes = pieces.sizes();
+        let main = (0..pieces.count).max_by_key(|&piece| sizes[piece]);
+        self.consumers.iter().map(|node| Some(pieces.of_vertex[node.0]) == main).collect()
+    }
+}

@@ -1,0 +1,188 @@
+//! Some consumers that have the same sources, and the tree of blocks that serves them.
+//!
+//! A node is served when the entry of its block is and, independently, the entry reaches it. So the
+//! blocks are read from the leaves to the root, and each passes the demand that it is expected to
+//! serve on to its entry. Then the supplies are multiplied from the root to the leaves, and the
+//! importances within a block are scaled by the supply of its entry.
+//!
+//! # Why the errors hold
+//!
+//! In each state of the components, the true loss exceeds the optimistic one by some g ≥ 0. Demand
+//! counts in g only if a block on its way leaves a node undecided. So g is at most the sum, over
+//! the blocks, of all the demand at and behind their undecided nodes. Call the mean of that sum Γ.
+//!
+//! Birnbaum's measure of a component is off by g↓ − g↑, the means of g with it down and with it
+//! up, and so by at most the larger of those. Holding the component changes only its own block's
+//! term. If Δ is that term's value with the component down, less that with it up, holding it down
+//! adds pΔ and holding it up takes away qΔ. So the error is at most Γ + max(pΔ, −qΔ). In its own
+//! block's term, the demand may be weighed by its chances in the other blocks, as it is when that
+//! block is read, since those do not depend on the component.
+
+use std::sync::Arc;
+
+use super::block::{Reading, ServiceInBlock, Values};
+use super::layout::Layout;
+use super::{Consumer, Supply};
+use crate::algebra::{Chance, Numbers, Rated, Rates, Symbol, Term, Terms};
+use crate::analysis::doubt::{DOUBT, doubted};
+use crate::budget::{Budget, Limit};
+use crate::engines::Stats;
+use crate::problem::{NodeId, Origin};
+use crate::tighten::{Target, Tightener};
+use crate::util::{IdVec, filled};
+
+/// A component that never works is taken to work with this chance when states are weighed. All of
+/// its importance lies on that side, and must meet the tolerance, so the usual doubt is too little.
+const DOUBT_OF_DEAD: f64 = 0.01;
+
+/// What is known of the consumers of one part.
+#[derive(Clone)]
+pub struct Findings {
+    /// This is in the order of the part's consumers.
+    pub supply: Vec<Supply>,
+    /// Birnbaum's measure of each component, for the loss of these consumers.
+    pub birnbaum: Vec<f64>,
+    pub birnbaum_error: Vec<f64>,
+    /// By how much their frequencies, weighed by demand, would rise if undecided states were lost.
+    pub frequency_gap: f64,
+    /// The most mass that a block has dropped. It is zero if all is exact.
+    pub dropped: f64,
+}
+
+impl Findings {
+    /// The memory that the findings on so many consumers and components hold.
+    pub fn bytes(consumer_count: usize, component_count: usize) -> usize {
+        consumer_count * size_of::<Supply>() + 2 * component_count * size_of::<f64>()
+    }
+}
+
+/// A layout whose blocks have each been recorded.
+pub struct Part {
+    blocks: Vec<Tightener<ServiceInBlock>>,
+    terms: Terms,
+    values: Arc<Values>,
+    root: Origin,
+    consumers: Vec<Origin>,
+    /// No caller reads these, but the passes keep them.
+    stats: Stats,
+}
+
+impl Part {
+    /// Gives each block a first pass, which is cheap.
+    pub fn start(
+        layout: Layout,
+        components: &[Rated],
+        rtol: f64,
+        budget: &mut Budget,
+    ) -> Result<Self, Limit> {
+        let Layout { blocks, tape, root, consumers } = layout;
+        let (terms, mut stats) = (tape.finish(), Stats::default());
+        let mut values = Values { actual: IdVec::new(), doubted: IdVec::new() };
+        terms.evaluate(&mut Rates, |input| components[input], &mut values.actual);
+        let weight = |input: usize| match components[input].chance {
+            chance if chance.can_work() => doubted(chance, DOUBT),
+            dead => doubted(dead, DOUBT_OF_DEAD),
+        };
+        terms.evaluate(&mut Numbers, weight, &mut values.doubted);
+        let values = Arc::new(values);
+        let start = |block| {
+            Tightener::start(ServiceInBlock::new(block, values.clone()), rtol, &mut stats, budget)
+        };
+        let blocks = blocks.into_iter().map(start).collect::<Result<_, _>>()?;
+        Ok(Self { blocks, terms, values, root, consumers, stats })
+    }
+
+    /// Gives another pass to each block that has dropped more than the `target` allows.
+    pub fn tighten(&mut self, target: Target, budget: &mut Budget) -> Result<(), Limit> {
+        let blocks = self.blocks.iter_mut();
+        let mut short = blocks.filter(|block| block.analysis.dropped() > target.drop_budget);
+        short.try_for_each(|block| block.tighten(target, &mut self.stats, budget))
+    }
+
+    /// Takes a step towards the exact answer. While trials are cheap beside that, they come first,
+    /// so that a limit finds bounds ready.
+    pub fn approach_exact(&mut self, is_rough: bool, budget: &mut Budget) -> Result<(), Limit> {
+        let mut open =
+            Vec::from_iter(self.blocks.iter_mut().filter(|block| block.analysis.dropped() > 0.0));
+        let mut has_surveyed = false;
+        for block in &mut open {
+            has_surveyed |= block.survey(0.0, !is_rough, &mut self.stats, budget)?;
+        }
+        for block in open.into_iter().filter(|_| !has_surveyed) {
+            block.uncapped_pass(0.0, &mut self.stats, budget)?;
+        }
+        Ok(())
+    }
+
+    /// Reads all blocks. The `consumers` are those that the layout was made for.
+    pub fn read(
+        &self,
+        consumers: &[Consumer],
+        component_count: usize,
+        budget: &mut Budget,
+    ) -> Result<Findings, Limit> {
+        let blocks = || self.blocks.iter().map(|block| &block.analysis);
+        // Both are the demand at and behind each node: the first as far as it is expected to be
+        // served when the node is, and the second in full.
+        let mut expected: IdVec<Origin, f64> = filled(self.root.0 + 1, 0.0);
+        for (consumer, &node) in consumers.iter().zip(&self.consumers) {
+            expected[node] += consumer.demand;
+        }
+        let (mut whole, mut gap) = (expected.clone(), 0.0);
+        let mut readings = Vec::with_capacity(self.blocks.len());
+        for block in blocks().rev() {
+            let reading = block.read(&expected, budget)?;
+            for (node, origin) in block.terminals() {
+                let within: Supply = reading.within[node];
+                expected[block.entry()] += within.may_be_served() * expected[origin];
+                whole[block.entry()] += whole[origin];
+                gap += within.undecided * whole[origin];
+            }
+            readings.push(reading);
+        }
+
+        // A node that is in no block cannot be reached.
+        let mut supply: IdVec<Origin, Supply> = filled(self.root.0 + 1, Supply::LOST);
+        supply[self.root] = Supply::SERVED;
+        let mut of_terms: IdVec<Symbol, [f64; 2]> = filled(self.terms.0.len(), [0.0; 2]);
+        let mut frequency_gap = 0.0;
+        for (block, Reading { within, effects }) in blocks().zip(readings.into_iter().rev()) {
+            let entry = supply[block.entry()];
+            let behind =
+                |(node, origin): (NodeId, Origin)| supply[origin] = entry.and(within[node]);
+            block.terminals().for_each(behind);
+            for (variable, effect) in effects {
+                let Rated { chance, frequency } = self.values.actual[variable];
+                let change = entry.may_be_served() * effect.undecided;
+                let [birnbaum, error] = &mut of_terms[variable];
+                *birnbaum += entry.may_be_served() * effect.lost;
+                *error += gap + f64::max(chance.p * change, -chance.q * change);
+                frequency_gap += frequency * change.max(0.0);
+            }
+        }
+        self.pass_down_to_inputs(&mut of_terms);
+        let of_inputs = &of_terms.raw[Symbol::of_input(0).0..][..component_count];
+        Ok(Findings {
+            supply: self.consumers.iter().map(|&node| supply[node]).collect(),
+            // No component does harm by working, so a measure below zero is further from the truth.
+            birnbaum: of_inputs.iter().map(|[birnbaum, _]| birnbaum.max(0.0)).collect(),
+            birnbaum_error: of_inputs.iter().map(|&[_, error]| error).collect(),
+            frequency_gap,
+            dropped: blocks().map(ServiceInBlock::dropped).fold(0.0, f64::max),
+        })
+    }
+
+    /// The chain rule, for Birnbaum's measure and its error. An operand decides its term when the
+    /// other one works, if they are in series, or fails, if they are in parallel.
+    fn pass_down_to_inputs(&self, of_terms: &mut IdVec<Symbol, [f64; 2]>) {
+        for (symbol, term) in self.terms.0.iter_enumerated().rev() {
+            let (Term::And(first, second) | Term::Or(first, second)) = *term else { continue };
+            for (operand, other) in [(first, second), (second, first)] {
+                let other = self.values.actual[other].chance;
+                let decides = if matches!(term, Term::And(..)) { other.p } else { other.q };
+                let ([birnbaum, error], [more, more_error]) = (of_terms[operand], of_terms[symbol]);
+                of_terms[operand] = [birnbaum + decides * more, error + decides * more_error];
+            }
+        }
+    }
+}

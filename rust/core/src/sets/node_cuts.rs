@@ -1,0 +1,252 @@
+//! The small minimal cuts of every node at once, by searches that stay close to each node.
+//!
+//! The nodes are taken outwards from the sources, and one is *done* once all its cuts are known.
+//! For the next node v, *candidates* are tried, the smallest first, beginning with the empty set.
+//! With a candidate X down, a search goes backwards from v until it meets a done node u that X does
+//! not cut off. If there is none, X cuts off v and all that the search has seen. Otherwise X is no
+//! cut of v, and it is extended in two ways:
+//!
+//! - by each component that the path from u to v depends on;
+//! - by each cut of u.
+//!
+//! No minimal cut K of v is missed. If X is a proper subset of K, then K either breaks that path or
+//! cuts off u, so one of the extensions is a larger subset of K.
+//!
+//! In a mesh the way round a fault is short, so a node costs a few short searches, whatever the
+//! size of the network. A cut near the sources is searched once, and then passed on from node to
+//! node. So the work grows with the length of the answer, and not with the number of pairs.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::algebra::{Chance, Symbol};
+use crate::budget::{Budget, Limit};
+use crate::problem::{ConditionId, LinkId, Network, NodeId};
+use crate::protection::Damage;
+use crate::util::{Adjacency, IdVec, Neighbour, filled};
+
+/// What it takes to note that a cut cuts off a node: an entry in a hash set and two in lists, with
+/// the room that they leave for growing.
+const BYTES_PER_ENTRY: usize = 48;
+/// The same for a cut itself, with its key, its sets and its lists.
+const BYTES_PER_CUT: usize = 320;
+
+/// Some components, and the nodes for which they are a minimal cut.
+pub struct NodeCut {
+    /// These are in ascending order.
+    pub members: Vec<Symbol>,
+    pub nodes: Vec<NodeId>,
+}
+
+/// The minimal cuts of up to `max_size` components between the `sources` and each node that they
+/// can reach. `network` is as for [`Damage::none`]. The memory of the cuts stays claimed.
+pub fn cuts_of_each_node(
+    network: &Network<Symbol>,
+    sources: &[NodeId],
+    max_size: usize,
+    budget: &mut Budget,
+) -> Result<Vec<NodeCut>, Limit> {
+    let damage = Damage::none(network);
+    let order = damage.reached_from(sources);
+    let mut search = Search::new(network, damage, sources, &order);
+    for &node in &order {
+        search.find_cuts_of(node, max_size, budget)?;
+    }
+    search.cuts.retain(|cut| !cut.nodes.is_empty());
+    Ok(search.cuts)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Status {
+    /// No source reaches it even with nothing down.
+    Unreached,
+    Source,
+    Waiting,
+    Done,
+}
+
+/// What a search backwards from a node has found.
+enum Finding {
+    /// A path leads to it from this node, which is supplied.
+    PathFrom(NodeId),
+    CutOff,
+}
+
+struct Search<'a> {
+    network: &'a Network<Symbol>,
+    damage: Damage<'a>,
+    /// Lists each link at the ends to which it leads.
+    backward: Adjacency<NodeId, LinkId>,
+    status: IdVec<NodeId, Status>,
+    cuts: Vec<NodeCut>,
+    /// The position of each cut, by its members.
+    positions: FxHashMap<Vec<Symbol>, usize>,
+    /// For each cut, the nodes that it is known to cut off, although it may not be minimal for all.
+    cut_off: Vec<FxHashSet<NodeId>>,
+    /// The positions of each node's minimal cuts.
+    cuts_of: IdVec<NodeId, Vec<usize>>,
+    /// The nodes that the last search has seen.
+    seen: Vec<NodeId>,
+    /// For each of those but the first, the way on towards the first.
+    way_on: IdVec<NodeId, Option<Neighbour<NodeId, LinkId>>>,
+}
+
+impl<'a> Search<'a> {
+    fn new(
+        network: &'a Network<Symbol>,
+        damage: Damage<'a>,
+        sources: &[NodeId],
+        reached: &[NodeId],
+    ) -> Self {
+        let node_count = network.nodes.len();
+        let mut status: IdVec<NodeId, _> = filled(node_count, Status::Unreached);
+        reached.iter().for_each(|&node| status[node] = Status::Waiting);
+        for &source in sources.iter().filter(|&&source| damage.node_works(source)) {
+            status[source] = Status::Source;
+        }
+        let links = network.links.iter_enumerated();
+        let arcs = links.flat_map(|(id, link)| link.arcs().map(move |[from, to]| (id, [to, from])));
+        Self {
+            network,
+            damage,
+            backward: Adjacency::of_arcs(node_count, arcs),
+            status,
+            cuts: Vec::new(),
+            positions: FxHashMap::default(),
+            cut_off: Vec::new(),
+            cuts_of: filled(node_count, Vec::new()),
+            seen: Vec::new(),
+            way_on: filled(node_count, None),
+        }
+    }
+
+    fn find_cuts_of(
+        &mut self,
+        node: NodeId,
+        max_size: usize,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        // The size comes first in the order, so a cut is known before any that contains it.
+        let mut candidates = BTreeSet::from([(0, Vec::new())]);
+        while let Some((size, candidate)) = candidates.pop_first() {
+            let smaller_cuts = self.cuts_within(&candidate);
+            if smaller_cuts.iter().any(|&cut| self.cut_off[cut].contains(&node)) {
+                continue;
+            }
+            let known = [smaller_cuts, Vec::from_iter(self.positions.get(&candidate).copied())];
+            candidate.iter().for_each(|&member| self.damage.set_down(member, true));
+            let finding = self.search_back(node, &known.concat());
+            candidate.iter().for_each(|&member| self.damage.set_down(member, false));
+            budget.poll(self.seen.len())?;
+            match finding {
+                Finding::CutOff => self.note_cut(candidate, node, budget)?,
+                Finding::PathFrom(start) if size < max_size => {
+                    let on_path = self.components_of_path(start, node);
+                    let of_start = self.cuts_of[start].iter().map(|&cut| &self.cuts[cut].members);
+                    for more in on_path.chunks(1).chain(of_start.map(Vec::as_slice)) {
+                        let added = more.iter().filter(|member| !candidate.contains(member));
+                        if (1..=max_size - size).contains(&added.clone().count()) {
+                            let mut union = Vec::from_iter(candidate.iter().chain(added).copied());
+                            union.sort_unstable();
+                            candidates.insert((union.len(), union));
+                        }
+                    }
+                    budget.poll(on_path.len() + self.cuts_of[start].len())?;
+                }
+                Finding::PathFrom(_) => {}
+            }
+        }
+        self.status[node] = Status::Done;
+        Ok(())
+    }
+
+    /// The positions of the known cuts that are proper subsets of `candidate`.
+    fn cuts_within(&self, candidate: &[Symbol]) -> Vec<usize> {
+        let mut subsets = vec![Vec::new()];
+        for &member in candidate {
+            for index in 0..subsets.len() {
+                subsets.push([&subsets[index][..], &[member]].concat());
+            }
+        }
+        subsets.pop();
+        subsets.iter().filter_map(|subset| self.positions.get(subset).copied()).collect()
+    }
+
+    /// Searches backwards from `target` over what works. It need not pass a node that one of the
+    /// `known` cuts cuts off, since nothing that leads there is supplied.
+    fn search_back(&mut self, target: NodeId, known: &[usize]) -> Finding {
+        self.seen.drain(..).for_each(|node| self.way_on[node] = None);
+        self.seen.push(target);
+        let may_be_supplied = |node: NodeId| {
+            self.status[node] != Status::Unreached
+                && self.damage.node_works(node)
+                && !known.iter().any(|&cut| self.cut_off[cut].contains(&node))
+        };
+        if !may_be_supplied(target) {
+            return Finding::CutOff;
+        }
+        if self.status[target] == Status::Source {
+            return Finding::PathFrom(target);
+        }
+        let mut visited = 0;
+        while let Some(&node) = self.seen.get(visited) {
+            visited += 1;
+            for &Neighbour { node: before, link } in self.backward.of(node) {
+                let is_new = before != target && self.way_on[before].is_none();
+                if is_new && self.damage.link_works(link) && may_be_supplied(before) {
+                    self.way_on[before] = Some(Neighbour { node, link });
+                    self.seen.push(before);
+                    // The sources come first in the order, so they are done too.
+                    if self.status[before] == Status::Done {
+                        return Finding::PathFrom(before);
+                    }
+                }
+            }
+        }
+        Finding::CutOff
+    }
+
+    /// What the path that the last search has found depends on, beside the supply of its `start`.
+    fn components_of_path(&self, start: NodeId, target: NodeId) -> Vec<Symbol> {
+        let Network { nodes, links, conditions } = self.network;
+        let mut parts = vec![(nodes[target].chance, nodes[target].needs)];
+        let steps = std::iter::successors(self.way_on[start], |step| self.way_on[step.node]);
+        for Neighbour { node, link } in steps {
+            parts.push((links[link].chance, links[link].needs));
+            parts.extend((node != target).then_some((nodes[node].chance, nodes[node].needs)));
+        }
+        let mut components: Vec<Symbol> = parts.iter().map(|&(chance, _)| chance).collect();
+        let mut needed: Vec<ConditionId> = parts.iter().filter_map(|&(_, needs)| needs).collect();
+        let mut followed = FxHashSet::default();
+        while let Some(condition) = needed.pop() {
+            if followed.insert(condition) {
+                components.extend(conditions[condition].event_chance());
+                needed.extend(conditions[condition].inputs());
+            }
+        }
+        components.retain(|component| !component.is_certain());
+        components
+    }
+
+    /// Notes that `members` are a minimal cut of `node`, and cut off all that was last seen.
+    fn note_cut(
+        &mut self,
+        members: Vec<Symbol>,
+        node: NodeId,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        let cut = *self.positions.entry(members).or_insert_with_key(|members| {
+            self.cuts.push(NodeCut { members: members.clone(), nodes: Vec::new() });
+            self.cut_off.push(FxHashSet::default());
+            self.cuts.len() - 1
+        });
+        let known = &mut self.cut_off[cut];
+        let new = self.seen.iter().filter(|&seen| !known.contains(seen)).count();
+        budget.claim(new * BYTES_PER_ENTRY + usize::from(known.is_empty()) * BYTES_PER_CUT)?;
+        known.extend(&self.seen);
+        self.cuts[cut].nodes.push(node);
+        self.cuts_of[node].push(cut);
+        Ok(())
+    }
+}
