@@ -1,5 +1,6 @@
 """How likely each component is to be down, and how often it fails."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -27,10 +28,12 @@ class Failures(NamedTuple):
 def failures_at(columns: NetworkColumns, time: float | None) -> Failures:
     probabilities = columns.probabilities()
     p, q = map(np.array, probabilities.at(time))
-    mttf = np.full(len(p), np.nan)
+    mean_lives = [math.nan] * len(p)
     for value, positions in probabilities.ageing:
         if isinstance(value, Repairable):
-            mttf[positions] = value.mttf
+            for position in positions:
+                mean_lives[position] = value.mttf
+    mttf = np.array(mean_lives)
     without_rates = np.flatnonzero(np.isnan(mttf) & (p > 0) & (q > 0)).tolist()
     # A component can fail only while it is up.
     frequency = np.nan_to_num(HOURS_A_YEAR * p / (mttf * _hours_per_unit(columns)))

@@ -69,7 +69,7 @@ pub struct Plant {
 impl Plant {
     /// The network with each component as an input of a new tape, unless it is out.
     pub(crate) fn with_symbols(&self) -> (Network<Symbol>, Tape) {
-        let mut tape = Tape::read_once();
+        let mut tape = Tape::new();
         let problem = Problem { network: self.structure.clone(), ..Problem::empty() };
         let mut network = problem.with_symbols(&mut tape).network;
         self.out.iter().for_each(|&component| network.set_chance(component, Symbol::NEVER));

@@ -22,7 +22,8 @@
 //! the link may as well be two-way, and the engines are faster once no one-way link is left. This
 //! is done for u → v if every path to v passes u, or if v is the only terminal. Such reverses stay
 //! useless when all are added together, since they lead only to nodes that a path has visited
-//! already, or start where it ends.
+//! already, or start where it ends. It is also done if u is a source that may fail, and so has a
+//! sure link from the root: a path that comes back to u could have begun there.
 //!
 //! It is not done where most links would stay one-way even so. The sweep then gains from following
 //! their direction, and every two-way link works against that.
@@ -34,8 +35,9 @@
 
 use super::Reducible;
 use super::log::{Log, Rule};
+use crate::algebra::Chance;
 use crate::problem::{Link, NodeId, Problem};
-use crate::util::Dominators;
+use crate::util::{Dominators, IdVec, filled};
 
 /// Applies the rules once to every link, and returns whether that changed anything.
 pub fn prune<A: Reducible>(problem: &mut Problem<A::Value>, log: &mut Log<A>) -> bool {
@@ -60,9 +62,13 @@ pub fn prune<A: Reducible>(problem: &mut Problem<A::Value>, log: &mut Log<A>) ->
         () => None,
     };
 
+    let mut is_fed: IdVec<NodeId, bool> = filled(node_count, false);
+    let links = problem.network.links.iter();
+    let sure = links.filter(|link| !link.chance.can_fail() && link.needs.is_none());
+    sure.flat_map(Link::arcs).for_each(|[u, v]| is_fed[v] |= u == root);
     let may_be_two_way = |link: &Link<A::Value>| {
         let [u, v] = link.ends;
-        link.needs.is_none() && (from_root.dominates(u, v) || targets == [v])
+        link.needs.is_none() && (from_root.dominates(u, v) || targets == [v] || is_fed[u])
     };
     let links = &problem.network.links;
     let staying = links.iter().filter(|link| link.one_way && !may_be_two_way(link)).count();

@@ -16,9 +16,8 @@
 //! size of the network. A cut near the sources is searched once, and then passed on from node to
 //! node. So the work grows with the length of the answer, and not with the number of pairs.
 
-use std::collections::BTreeSet;
-
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use crate::algebra::{Chance, Symbol};
 use crate::budget::{Budget, Limit};
@@ -29,13 +28,17 @@ use crate::util::{Adjacency, IdVec, Neighbour, filled};
 /// What it takes to note that a cut cuts off a node: an entry in a hash set and two in lists, with
 /// the room that they leave for growing.
 const BYTES_PER_ENTRY: usize = 48;
-/// The same for a cut itself, with its key, its sets and its lists.
-const BYTES_PER_CUT: usize = 320;
+/// The same for a cut itself, with its key and its list of nodes.
+const BYTES_PER_CUT: usize = 256;
+/// A candidate's subsets are counted in a word. A search for cuts this large would never end anyway.
+const MOST_MEMBERS: usize = usize::BITS as usize - 1;
+
+/// Some components, in ascending order. Millions are tried, so the usual few take no allocation.
+pub type Members = SmallVec<[Symbol; 3]>;
 
 /// Some components, and the nodes for which they are a minimal cut.
 pub struct NodeCut {
-    /// These are in ascending order.
-    pub members: Vec<Symbol>,
+    pub members: Members,
     pub nodes: Vec<NodeId>,
 }
 
@@ -51,7 +54,7 @@ pub fn cuts_of_each_node(
     let order = damage.reached_from(sources);
     let mut search = Search::new(network, damage, sources, &order);
     for &node in &order {
-        search.find_cuts_of(node, max_size, budget)?;
+        search.find_cuts_of(node, max_size.min(MOST_MEMBERS), budget)?;
     }
     search.cuts.retain(|cut| !cut.nodes.is_empty());
     Ok(search.cuts)
@@ -66,13 +69,6 @@ enum Status {
     Done,
 }
 
-/// What a search backwards from a node has found.
-enum Finding {
-    /// A path leads to it from this node, which is supplied.
-    PathFrom(NodeId),
-    CutOff,
-}
-
 struct Search<'a> {
     network: &'a Network<Symbol>,
     damage: Damage<'a>,
@@ -81,9 +77,9 @@ struct Search<'a> {
     status: IdVec<NodeId, Status>,
     cuts: Vec<NodeCut>,
     /// The position of each cut, by its members.
-    positions: FxHashMap<Vec<Symbol>, usize>,
-    /// For each cut, the nodes that it is known to cut off, although it may not be minimal for all.
-    cut_off: Vec<FxHashSet<NodeId>>,
+    positions: FxHashMap<Members, usize>,
+    /// The positions of the cuts that are known to cut off each node, minimal for it or not.
+    cut_off_by: IdVec<NodeId, FxHashSet<usize>>,
     /// The positions of each node's minimal cuts.
     cuts_of: IdVec<NodeId, Vec<usize>>,
     /// The nodes that the last search has seen.
@@ -114,7 +110,7 @@ impl<'a> Search<'a> {
             status,
             cuts: Vec::new(),
             positions: FxHashMap::default(),
-            cut_off: Vec::new(),
+            cut_off_by: filled(node_count, FxHashSet::default()),
             cuts_of: filled(node_count, Vec::new()),
             seen: Vec::new(),
             way_on: filled(node_count, None),
@@ -127,67 +123,95 @@ impl<'a> Search<'a> {
         max_size: usize,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
-        // The size comes first in the order, so a cut is known before any that contains it.
-        let mut candidates = BTreeSet::from([(0, Vec::new())]);
-        while let Some((size, candidate)) = candidates.pop_first() {
-            let smaller_cuts = self.cuts_within(&candidate);
-            if smaller_cuts.iter().any(|&cut| self.cut_off[cut].contains(&node)) {
-                continue;
-            }
-            let known = [smaller_cuts, Vec::from_iter(self.positions.get(&candidate).copied())];
-            candidate.iter().for_each(|&member| self.damage.set_down(member, true));
-            let finding = self.search_back(node, &known.concat());
-            candidate.iter().for_each(|&member| self.damage.set_down(member, false));
-            budget.poll(self.seen.len())?;
-            match finding {
-                Finding::CutOff => self.note_cut(candidate, node, budget)?,
-                Finding::PathFrom(start) if size < max_size => {
-                    let on_path = self.components_of_path(start, node);
-                    let of_start = self.cuts_of[start].iter().map(|&cut| &self.cuts[cut].members);
-                    for more in on_path.chunks(1).chain(of_start.map(Vec::as_slice)) {
-                        let added = more.iter().filter(|member| !candidate.contains(member));
-                        if (1..=max_size - size).contains(&added.clone().count()) {
-                            let mut union = Vec::from_iter(candidate.iter().chain(added).copied());
-                            union.sort_unstable();
-                            candidates.insert((union.len(), union));
-                        }
-                    }
-                    budget.poll(on_path.len() + self.cuts_of[start].len())?;
+        // The candidates go by size, so a cut is known before any that contains it.
+        let mut by_size = vec![vec![Members::new()]];
+        for size in 0..=max_size {
+            let Some(mut candidates) = by_size.get_mut(size).map(std::mem::take) else { break };
+            candidates.sort_unstable();
+            candidates.dedup();
+            for candidate in candidates {
+                let start = self.try_candidate(&candidate, node, budget)?;
+                for larger in start
+                    .filter(|_| size < max_size)
+                    .into_iter()
+                    .flat_map(|start| self.extensions(&candidate, start, node, max_size))
+                {
+                    by_size.resize_with(by_size.len().max(larger.len() + 1), Vec::new);
+                    by_size[larger.len()].push(larger);
                 }
-                Finding::PathFrom(_) => {}
             }
         }
         self.status[node] = Status::Done;
         Ok(())
     }
 
-    /// The positions of the known cuts that are proper subsets of `candidate`.
-    fn cuts_within(&self, candidate: &[Symbol]) -> Vec<usize> {
-        let mut subsets = vec![Vec::new()];
-        for &member in candidate {
-            for index in 0..subsets.len() {
-                subsets.push([&subsets[index][..], &[member]].concat());
-            }
+    /// Notes `candidate` if it is a minimal cut of `node`. If it is no cut at all, returns the node
+    /// from which a path still leads there.
+    fn try_candidate(
+        &mut self,
+        candidate: &Members,
+        node: NodeId,
+        budget: &mut Budget,
+    ) -> Result<Option<NodeId>, Limit> {
+        let mut known = self.cuts_within(candidate);
+        if known.iter().any(|cut| self.cut_off_by[node].contains(cut)) {
+            return budget.poll(known.len()).map(|()| None);
         }
-        subsets.pop();
-        subsets.iter().filter_map(|subset| self.positions.get(subset).copied()).collect()
+        known.extend(self.positions.get(candidate).copied());
+        candidate.iter().for_each(|&member| self.damage.set_down(member, true));
+        let start = self.search_back(node, &known);
+        candidate.iter().for_each(|&member| self.damage.set_down(member, false));
+        if start.is_none() {
+            self.note_cut(candidate, node, budget)?;
+        }
+        budget.poll(self.seen.len() + (1 << candidate.len())).map(|()| start)
     }
 
-    /// Searches backwards from `target` over what works. It need not pass a node that one of the
-    /// `known` cuts cuts off, since nothing that leads there is supplied.
-    fn search_back(&mut self, target: NodeId, known: &[usize]) -> Finding {
+    /// The larger candidates that follow from one which leaves a path from `start` to `node`.
+    fn extensions(
+        &self,
+        candidate: &Members,
+        start: NodeId,
+        node: NodeId,
+        max_size: usize,
+    ) -> Vec<Members> {
+        let on_path = self.components_of_path(start, node);
+        let of_start = self.cuts_of[start].iter().map(|&cut| &self.cuts[cut].members[..]);
+        let union = |more: &[Symbol]| {
+            let added = more.iter().filter(|member| !candidate.contains(member));
+            let mut union: Members = candidate.iter().chain(added).copied().collect();
+            union.sort_unstable();
+            union
+        };
+        let unions = on_path.chunks(1).chain(of_start).map(union);
+        unions.filter(|union| (candidate.len() + 1..=max_size).contains(&union.len())).collect()
+    }
+
+    /// The positions of the known cuts that are proper subsets of `candidate`.
+    fn cuts_within(&self, candidate: &Members) -> SmallVec<[usize; 8]> {
+        let subset = |mask: usize| -> Members {
+            let chosen = candidate.iter().enumerate().filter(|(bit, _)| mask >> bit & 1 == 1);
+            chosen.map(|(_, &member)| member).collect()
+        };
+        let masks = 1..(1 << candidate.len()) - 1;
+        masks.filter_map(|mask| self.positions.get(&subset(mask)).copied()).collect()
+    }
+
+    /// Searches backwards from `target` over what works, for a node that is known to be supplied.
+    /// It need not pass one that a `known` cut cuts off, since nothing that leads there is.
+    fn search_back(&mut self, target: NodeId, known: &[usize]) -> Option<NodeId> {
         self.seen.drain(..).for_each(|node| self.way_on[node] = None);
         self.seen.push(target);
         let may_be_supplied = |node: NodeId| {
             self.status[node] != Status::Unreached
                 && self.damage.node_works(node)
-                && !known.iter().any(|&cut| self.cut_off[cut].contains(&node))
+                && !known.iter().any(|cut| self.cut_off_by[node].contains(cut))
         };
         if !may_be_supplied(target) {
-            return Finding::CutOff;
+            return None;
         }
         if self.status[target] == Status::Source {
-            return Finding::PathFrom(target);
+            return Some(target);
         }
         let mut visited = 0;
         while let Some(&node) = self.seen.get(visited) {
@@ -199,12 +223,12 @@ impl<'a> Search<'a> {
                     self.seen.push(before);
                     // The sources come first in the order, so they are done too.
                     if self.status[before] == Status::Done {
-                        return Finding::PathFrom(before);
+                        return Some(before);
                     }
                 }
             }
         }
-        Finding::CutOff
+        None
     }
 
     /// What the path that the last search has found depends on, beside the supply of its `start`.
@@ -232,21 +256,18 @@ impl<'a> Search<'a> {
     /// Notes that `members` are a minimal cut of `node`, and cut off all that was last seen.
     fn note_cut(
         &mut self,
-        members: Vec<Symbol>,
+        members: &Members,
         node: NodeId,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
-        let cut = *self.positions.entry(members).or_insert_with_key(|members| {
+        let cut = *self.positions.entry(members.clone()).or_insert(self.cuts.len());
+        if cut == self.cuts.len() {
+            budget.claim(BYTES_PER_CUT)?;
             self.cuts.push(NodeCut { members: members.clone(), nodes: Vec::new() });
-            self.cut_off.push(FxHashSet::default());
-            self.cuts.len() - 1
-        });
-        let known = &mut self.cut_off[cut];
-        let new = self.seen.iter().filter(|&seen| !known.contains(seen)).count();
-        budget.claim(new * BYTES_PER_ENTRY + usize::from(known.is_empty()) * BYTES_PER_CUT)?;
-        known.extend(&self.seen);
+        }
+        let new = self.seen.iter().filter(|&&seen| self.cut_off_by[seen].insert(cut)).count();
         self.cuts[cut].nodes.push(node);
         self.cuts_of[node].push(cut);
-        Ok(())
+        budget.claim(new * BYTES_PER_ENTRY)
     }
 }

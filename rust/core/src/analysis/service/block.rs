@@ -173,7 +173,9 @@ impl ServiceInBlock {
 impl Analysis for ServiceInBlock {
     type Chance = Symbol;
     const TASK: Task = Task::EachNode;
-    const SLOWDOWN: f64 = 10.0;
+    /// A state takes several times this, but the drop budget keeps most levels far below their
+    /// capacity. With more, the search for an order takes longer than all passes.
+    const SLOWDOWN: f64 = 2.5;
 
     fn block(&self) -> &Problem<Symbol> {
         &self.block

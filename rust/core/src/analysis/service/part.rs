@@ -58,7 +58,7 @@ impl Findings {
 
 /// A layout whose blocks have each been recorded.
 pub struct Part {
-    blocks: Vec<Tightener<ServiceInBlock>>,
+    pub blocks: Vec<Tightener<ServiceInBlock>>,
     terms: Terms,
     values: Arc<Values>,
     root: Origin,
