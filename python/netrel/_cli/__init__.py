@@ -14,7 +14,7 @@ import click
 
 from netrel import NetrelError, __version__
 from netrel._base.options import naming_flags
-from netrel._cli import answers, curves, files, pictures, rankings, structure
+from netrel._cli import answers, curves, files, pictures, rankings, repairs, structure
 from netrel._cli.parsing import examples
 from netrel._cli.report import print_message
 
@@ -33,6 +33,8 @@ _COMMANDS = [
     structure.paths,
     structure.formula,
     curves.curve,
+    repairs.availability,
+    repairs.mttf,
     pictures.plot,
     files.convert,
     files.example,

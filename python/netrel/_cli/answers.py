@@ -7,7 +7,7 @@ from click import Option
 
 import netrel
 from netrel._cli import parsing
-from netrel._cli.downtime import answer_report
+from netrel._cli.downtime import answer_report, pointer_to_service
 from netrel._cli.options import OUTPUT, QUESTION, RTOL, SCHEDULER, TIME, command, limits
 from netrel._cli.request import Request, executor_at
 from netrel._sampling.simulate import METHODS
@@ -34,7 +34,9 @@ def reliability(options: dict[str, Any]) -> None:
     request = Request(options, warns_of_obstacles=False)
     method_options = {name: options[name] for name in ("time", "method", "rtol")}
     result = netrel.reliability(request.network, **request.arguments, **method_options)
-    answer_report(request, result).print(options)
+    report = answer_report(request, result)
+    report.hint = pointer_to_service(request.network)
+    report.print(options)
 
 
 @command(

@@ -17,7 +17,7 @@ from netrel._cli.downtime import nines, shown_nines
 from netrel._cli.options import OUTPUT, QUESTION, RTOL, command, is_given, limits, refuse_together
 from netrel._cli.parsing import Variadic
 from netrel._cli.report import Record, Report, Rows
-from netrel._cli.request import Request
+from netrel._cli.request import Request, best_so_far
 from netrel._compiled.series import ADVICE, Answers, RowNumbers, Series
 from netrel._network.network import columns_of
 from netrel._network.question import question_for
@@ -66,15 +66,12 @@ def curve_over_time(
         raise netrel.InputError(
             "nothing in the network changes with time: it needs mttf and mttr columns, or lifetimes"
         )
-    try:
-        found = netrel.curve(
+    return best_so_far(
+        netrel.Curve,
+        lambda: netrel.curve(
             request.network, times=times, rtol=options["rtol"], **request.arguments
-        )
-    except netrel.LimitError as error:
-        if not isinstance(error.best, netrel.Curve):
-            raise
-        return error.best, error
-    return found, None
+        ),
+    )
 
 
 def points_over_q(request: Request, rtol: float, q_values: Sequence[Fraction]) -> Points:
@@ -142,7 +139,7 @@ def curve(options: dict[str, Any]) -> None:
     facts |= {} if over_time else {"assuming": "that every component has the same p"}
     record = {"question": points.question, "exact": points.exact}
     notes = [] if points.exact else ["not exact: the values lie between guaranteed bounds"]
-    Report(facts, record, _rows(points), notes, points.error).print(options)
+    Report(facts, record, [_rows(points)], notes, points.error).print(options)
 
 
 def _rows(points: Points) -> Rows:

@@ -2,7 +2,7 @@
 
 import math
 
-from netrel import Estimate, Result
+from netrel import Estimate, Network, Result
 from netrel._cli.report import Record, Report
 from netrel._cli.request import Request
 from netrel._results.digits import shown_bounds
@@ -70,27 +70,52 @@ def _intervals(answer: Result[float] | Estimate) -> tuple[tuple[float, float], t
     return answer.reliability_bounds, answer.unreliability_bounds
 
 
-def answer_report(request: Request, answer: Result[float] | Estimate) -> Report:
-    """The report of one answer. If that is not exact, its nines and downtime are ranges too."""
-    facts = {"network": request.size} | answer._facts()
-    works, fails = _intervals(answer)
+def downtime_facts(
+    works: tuple[float, float],
+    fails: tuple[float, float],
+    *,
+    exact: bool,
+    is_estimate: bool = False,
+) -> dict[str, str]:
+    """The lines on nines and downtime, from the bounds on the reliability and the unreliability.
+
+    An estimate has 95% intervals in their place.
+    """
     fewest, most = nines(works[0], fails[1]), nines(works[1], fails[0])
-    nines_text, minutes_text = shown_nines(fewest), shown_minutes(answer.unreliability)
-    if not answer.exact:
-        confidence = "with 95% confidence " if isinstance(answer, Estimate) else ""
+    nines_text, minutes_text = shown_nines(fewest), shown_minutes(fails[0])
+    if not exact:
+        confidence = "with 95% confidence " if is_estimate else ""
         nines_text = f"{confidence}at least {nines_text}"
         if shown_nines(most) != shown_nines(fewest) and math.isfinite(most):
             nines_text += f" and at most {math.ceil(most * 100) / 100:.2f}"
-        if not confidence and shown_minutes(fails[0]) == shown_minutes(fails[1]):
+        if not confidence and minutes_text == shown_minutes(fails[1]):
             minutes_text = f"about {minutes_text}"
         else:
             minutes_text = confidence + shown_minute_bounds(fails)
-    facts["nines"] = nines_text
-    if request.time is None:
-        facts["downtime"] = f"{minutes_text} minutes a year"
-    else:
+    return {"nines": nines_text, "downtime": f"{minutes_text} minutes a year"}
+
+
+def answer_report(request: Request, answer: Result[float] | Estimate) -> Report:
+    """The report of one answer. If that is not exact, its nines and downtime are ranges too."""
+    facts = {"network": request.size} | answer._facts()
+    is_estimate = isinstance(answer, Estimate)
+    facts |= downtime_facts(*_intervals(answer), exact=answer.exact, is_estimate=is_estimate)
+    if request.time is not None:
+        del facts["downtime"]
         facts["time"] = f"{request.time:g}"
     record = {"question": answer.question, "time": request.time, "method": answer.method}
     # As a note, the cause of a 0 also reaches those who read JSON or CSV.
     notes = [f"the reliability is 0: {facts.pop('why 0')}"] if "why 0" in facts else []
     return Report(facts, record | value_record(answer, request.time), notes=notes)
+
+
+def pointer_to_service(network: Network) -> str:
+    """A hint for a network with demands, whose owner seldom asks whether every node is served."""
+    if "demand" in network.node_data:
+        return "the file has demands: netrel service gives how much is lost, by whom, and why"
+    if network.traffic:
+        flag = " --traffic file" if network.sources else ""
+        return (
+            f"the file has traffic: netrel service{flag} gives how much is lost, by whom, and why"
+        )
+    return ""

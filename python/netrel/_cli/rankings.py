@@ -13,6 +13,7 @@ from netrel._cli.downtime import (
     VALUE_COLUMNS,
     answer_report,
     nines,
+    pointer_to_service,
     shown_minutes,
     shown_nines,
     value_record,
@@ -81,9 +82,10 @@ def importance(options: dict[str, Any]) -> None:
 
     report = answer_report(request, table.result)
     columns = ["component", *measures, "exact"]
-    report.rows = Rows("components", columns, table.ranking(), record, cells)
+    report.tables = [Rows("components", columns, table.ranking(), record, cells)]
     if not table.exact:
         report.notes.append(f"the measures are not exact: {ACCURACY}")
+    report.hint = pointer_to_service(request.network)
     report.print(options)
 
 
@@ -177,6 +179,6 @@ def _worst_first(
     return Report(
         facts,
         {"question": question, "time": request.time, "exact": is_exact},
-        Rows(name, [*titles, *VALUE_COLUMNS], items, record, cells),
+        [Rows(name, [*titles, *VALUE_COLUMNS], items, record, cells)],
         [] if is_exact else ["some values are not exact, but the middle of guaranteed bounds"],
     )

@@ -17,8 +17,8 @@ from netrel._results.summary import fact_line
 
 Record: TypeAlias = dict[str, Any]
 
-# This many rows fit on a screen. Scripts get every row.
-_DEFAULT_ROWS_SHOWN = 20
+# This many rows fit on a screen, and the tables of a report share them. Scripts get every row.
+DEFAULT_ROWS_SHOWN = 20
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 # A terminal may wrap a long row, but Rich must never shorten a number or a label.
 _UNLIMITED_WIDTH = 1 << 24
@@ -38,6 +38,8 @@ class Rows:
     """Makes an item's row for scripts."""
     cells: Callable[[Any], dict[str, str]]
     """Makes an item's row for people, by the titles of the columns."""
+    title: str = ""
+    """A line above the table for people."""
 
 
 @dataclass
@@ -48,41 +50,59 @@ class Report:
     """The lines for people, by their names."""
     record: Record
     """The values for scripts, at full precision."""
-    rows: Rows | None = None
+    tables: list[Rows] = field(default_factory=list)
+    """CSV holds only one table, so a command that has several must choose."""
     notes: list[str] = field(default_factory=list)
     """What is missing or inexact. A script's user gets them on standard error."""
     error: LimitError | None = None
     """The limit that cut the work short, which is raised once the report has been printed."""
+    hint: str = ""
+    """A last line for people alone, on what else they might ask."""
 
     def print(self, options: dict[str, Any]) -> None:
         """Print the report in the form that `--json`, `--csv` and `--top` ask for."""
-        rows, notes = self.rows, list(self.notes)
         is_for_script = options.get("json") or options.get("csv")
         top = options.get("top")
         if top is None and "top" in options and not is_for_script:
-            top = _DEFAULT_ROWS_SHOWN
-        items = rows.items[:top] if rows else []
-        if rows and len(items) < len(rows.items):
-            shown = f"the first {len(items):,} of {len(rows.items):,} {rows.name}"
-            notes.insert(0, f"{shown} are shown; --top all shows the rest")
+            top = DEFAULT_ROWS_SHOWN // max(len(self.tables), 1)
+        notes = [
+            f"the first {top:,} of {len(rows.items):,} {rows.name} are shown; "
+            "--top all shows the rest"
+            for rows in self.tables
+            if top is not None and top < len(rows.items)
+        ] + self.notes
         if options.get("json"):
-            table = {"count": len(rows.items), rows.name: map(rows.record, items)} if rows else {}
-            print(json.dumps(_for_json(self.record | table), indent=2, allow_nan=False))
-        elif options.get("csv") and rows:
-            _print_csv(rows.columns, map(rows.record, items))
+            self._print_json(top)
+        elif options.get("csv") and self.tables:
+            (rows,) = self.tables
+            _print_csv(rows.columns, map(rows.record, rows.items[:top]))
         elif options.get("csv"):
             _print_csv(list(self.record), [self.record])
         else:
-            for name, text in self.facts.items():
-                print(fact_line(name, printable(text)))
-            if rows and items:
-                _print_table([rows.cells(item) for item in items])
-            if notes:
-                print("", *map(printable, notes), sep="\n")
+            self._print_text(top, [*notes, self.hint] if self.hint else notes)
         for note in notes if is_for_script else ():
             print_message("note", note)
         if self.error:
             raise self.error
+
+    def _print_json(self, top: int | None) -> None:
+        record = dict(self.record)
+        if len(self.tables) == 1:
+            record["count"] = len(self.tables[0].items)
+        elif self.tables:
+            record["counts"] = {rows.name: len(rows.items) for rows in self.tables}
+        record |= {rows.name: map(rows.record, rows.items[:top]) for rows in self.tables}
+        print(json.dumps(_for_json(record), indent=2, allow_nan=False))
+
+    def _print_text(self, top: int | None, notes: list[str]) -> None:
+        for name, text in self.facts.items():
+            print(fact_line(name, printable(text)))
+        for rows in self.tables:
+            if items := rows.items[:top]:
+                print(f"\n{printable(rows.title)}" if rows.title else "")
+                _print_table([rows.cells(item) for item in items])
+        if notes:
+            print("", *map(printable, notes), sep="\n")
 
 
 def print_message(kind: str, message: object) -> None:
@@ -108,7 +128,7 @@ def _print_table(rows: list[dict[str, str]]) -> None:
     console = Console(width=_UNLIMITED_WIDTH, height=1, highlight=False)
     with console.capture() as capture:
         console.print(table)
-    print("", *(line.rstrip() for line in capture.get().splitlines()), sep="\n")
+    print(*(line.rstrip() for line in capture.get().splitlines()), sep="\n")
 
 
 def _for_json(value: Any) -> Any:

@@ -2,15 +2,20 @@
 
 import warnings
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import chain
-from typing import Any
+from typing import Any, TypeVar
 
 import netrel
-from netrel._cli.loading import edited, read_network
+from netrel._cli.items import components_at, find_items
+from netrel._cli.loading import read_network, with_rates
+from netrel._network.components import Component
 from netrel._network.obstacles import obstacle
 from netrel._network.question import question_for
+from netrel._network.wording import wording
+
+Answer = TypeVar("Answer")
 
 # A longer wait would suit a scheduler that is still starting, but delay the news of a wrong
 # address.
@@ -22,15 +27,29 @@ class Request:
 
     `question` and `limits` are keyword arguments for the library. Unlike the library, a command
     uses the sources that the file names unless it is told otherwise.
+
+    The items of `--without` are removed from the network, unless the request `keeps_out_items`.
+    Then they are listed in `out`, since the demand at a node that is out still counts as lost.
     """
 
-    def __init__(self, options: dict[str, Any], *, warns_of_obstacles: bool = True) -> None:
+    def __init__(
+        self,
+        options: dict[str, Any],
+        *,
+        warns_of_obstacles: bool = True,
+        keeps_out_items: bool = False,
+    ) -> None:
         # The nodes are looked up before `--without` takes any away, so as to say what is out.
         self.network = read_network(options)
         file_sources = () if options.get("no_sources") else self.network.sources
         self.sources = self.nodes(options.get("sources", ())) or list(file_sources)
         self.terminals = self.nodes(options.get("terminals", ()))
-        self._take_edits(options)
+        places = find_items(self.network, options["without"]) if options["without"] else []
+        if places and not keeps_out_items:
+            self._remove(components_at(self.network, places), options)
+            places = []
+        self.network = with_rates(self.network, options, places)
+        self.out = components_at(self.network, places) if places else []
         self.question: dict[str, Any] = {
             "terminals": self.terminals or None,
             "sources": self.sources,
@@ -42,10 +61,10 @@ class Request:
         if warns_of_obstacles and "terminals" in options:
             self._warn_of_obstacle()
 
-    def _take_edits(self, options: dict[str, Any]) -> None:
-        """Edit the network. Without a terminal or the last source, the question would change."""
+    def _remove(self, items: list[Component], options: dict[str, Any]) -> None:
+        """Remove `items`. Without a terminal or the last source, the question would change."""
         asked = self.terminals + self.nodes([*chain.from_iterable(options.get("pair", ()))])
-        whole, self.network = self.network, edited(self.network, options)
+        whole, self.network = self.network, self.network.without(items)
         out = set(whole.nodes).difference(self.network.nodes)
         if lost := [node for node in asked if node in out]:
             raise netrel.InputError(f"--without takes out the terminal {lost[0]!r}")
@@ -68,6 +87,9 @@ class Request:
     def size(self) -> str:
         return f"{len(self.network.nodes)} nodes, {len(self.network.links)} links"
 
+    def question_in_words(self) -> str:
+        return wording(self.network, question_for(self.network, **self.question))
+
     def nodes(self, texts: Iterable[str]) -> list[Hashable]:
         """The nodes that print as `texts`. An unknown one stays, for the library to report."""
         labels_by_text: dict[str, list[Hashable]] = defaultdict(list)
@@ -85,6 +107,18 @@ def _single_node(text: str, labels: list[Hashable]) -> Hashable:
         raise netrel.InputError(ambiguity)
     warnings.warn(f"{ambiguity}; {text!r} is taken", stacklevel=1)
     return text
+
+
+def best_so_far(
+    kind: type[Answer], ask: Callable[[], Answer]
+) -> tuple[Answer, netrel.LimitError | None]:
+    """What `ask` returns. At a limit, the best answer of this `kind` so far, with the error."""
+    try:
+        return ask(), None
+    except netrel.LimitError as error:
+        if not isinstance(error.best, kind):
+            raise
+        return error.best, error
 
 
 @contextmanager

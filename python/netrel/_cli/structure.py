@@ -18,8 +18,6 @@ from netrel._cli.request import Request
 from netrel._exact.smallest_sets import Components, Smallest, smallest_sets
 from netrel._network.components import short_names
 from netrel._network.network import columns_of
-from netrel._network.question import question_for
-from netrel._network.wording import wording
 from netrel._results.digits import shown_value
 
 # Sets and terms can be exponentially many, so these commands stop after so many seconds by default.
@@ -92,7 +90,7 @@ def _list_sets(kind: str, options: dict[str, Any]) -> None:
     advice = "raise --timeout, or lower --max-size"
     found = smallest_sets(sets_up_to, max_size, options["max_sets"], timeout, advice)
     report = _summary(request, kind, found, max_size)
-    report.rows = _rows(kind, found.sets, components, probabilities)
+    report.tables = [_rows(kind, found.sets, components, probabilities)]
     report.print(options)
     if found.error:
         raise found.error
@@ -123,7 +121,7 @@ def _summary(request: Request, kind: str, found: Smallest, max_size: int) -> Rep
         notes.append(f"{kind} of size {found.whole_up_to + 1} and more may be missing{advice}")
     elif is_limited:
         notes.append(f"{kind} of more than {max_size} components are left out; raise --max-size")
-    question = _question_in_words(request)
+    question = request.question_in_words()
     return Report(
         {"network": request.size, "question": question, kind: counts or "none found"},
         {
@@ -185,10 +183,6 @@ def _lookup_key(component: object) -> object:
     return id(component) if isinstance(component, netrel.Link) else component
 
 
-def _question_in_words(request: Request) -> str:
-    return wording(request.network, question_for(request.network, **request.question))
-
-
 @command(
     *QUESTION,
     Option(
@@ -214,7 +208,7 @@ def formula(options: dict[str, Any]) -> None:
     else:
         derived = netrel.sdp(request.network, **request.arguments, method=method)
     text = derived.to_latex() if options["latex"] else derived.to_text()
-    record = {"question": _question_in_words(request), "method": method, "terms": len(derived)}
+    record = {"question": request.question_in_words(), "method": method, "terms": len(derived)}
     record["formula"] = text
     facts = {"network": request.size} | {name: str(value) for name, value in record.items()}
     if len(text) > _LONGEST_ON_SCREEN and sys.stdout.isatty():
