@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import textwrap
+from collections.abc import Sequence
 from importlib import import_module
+from types import UnionType
 from typing import TYPE_CHECKING, Any
 
 from netrel._base.errors import InputError
@@ -46,7 +48,7 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float] = (CHART_WIDTH, CHART
     return pyplot.figure(figsize=size, layout="constrained").add_subplot()
 
 
-def check_type(value: object, kind: type, name: str, maker: str) -> None:
+def check_type(value: object, kind: type | UnionType, name: str, maker: str) -> None:
     """Refuse the argument `name` unless it is a `kind`, as the function `maker` returns."""
     if not isinstance(value, kind):
         raise InputError(f"{name} must come from netrel.{maker}, not be a {type(value).__name__}")
@@ -56,9 +58,11 @@ def wrapped(text: str, width: int = _CHARACTERS_PER_LINE) -> str:
     return textwrap.fill(printable(text), width)
 
 
-def set_title(ax: Axes, question: str, result: Result[float] | None = None) -> None:
-    """Title the axes with the question, and with the unreliability if there is a `result`."""
-    title = wrapped(question)
+def set_title(
+    ax: Axes, question: str, result: Result[float] | None = None, lines: Sequence[str] = ()
+) -> None:
+    """Title the axes with the question, any more `lines`, and the unreliability of a `result`."""
+    title = "\n".join(map(wrapped, [question, *lines]))
     if result is not None:
         p, q = result.reliability, result.unreliability
         value = f"{q:.4g}" if q < _NEAR_ONE else shown_value(q, p)
