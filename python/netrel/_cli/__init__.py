@@ -14,7 +14,18 @@ import click
 
 from netrel import NetrelError, __version__
 from netrel._base.options import naming_flags
-from netrel._cli import answers, curves, files, pictures, rankings, repairs, structure
+from netrel._cli import (
+    answers,
+    curves,
+    files,
+    outages,
+    pictures,
+    rankings,
+    repairs,
+    service,
+    structure,
+    zones,
+)
 from netrel._cli.parsing import examples
 from netrel._cli.report import print_message
 
@@ -29,6 +40,9 @@ _COMMANDS = [
     rankings.importance,
     rankings.nodes,
     rankings.pairs,
+    service.service,
+    outages.outages,
+    zones.zones,
     structure.cuts,
     structure.paths,
     structure.formula,

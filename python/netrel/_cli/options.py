@@ -86,12 +86,21 @@ QUESTION: list[Parameter] = [
 
 TIME = Option(["--time"], type=float, metavar="AGE", help="The age at which lifetimes are read.")
 
-RTOL = Option(
-    ["--rtol"],
-    type=float,
-    default=1e-9,
-    help="How far apart the bounds may be, relatively; 0 for exact. Default: 1e-9.",
+DEMAND = Option(
+    ["--demand"], metavar="COLUMN", help="The node column with the demand. Default: the file's own."
 )
+
+DEFAULT_RTOL = 1e-9
+
+
+def rtol_option(default: float | None, default_in_words: str) -> Option:
+    meaning = "How far apart the bounds may be, relatively; 0 for exact."
+    return Option(
+        ["--rtol"], type=float, default=default, help=f"{meaning} Default: {default_in_words}."
+    )
+
+
+RTOL = rtol_option(DEFAULT_RTOL, "1e-9")
 
 TOP = Option(
     ["--top"],

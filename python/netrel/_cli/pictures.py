@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import math
 from collections import Counter
 from collections.abc import Hashable
 from fractions import Fraction
@@ -15,9 +16,21 @@ from click import Option
 import netrel
 from netrel._cli.curves import AGES, curve_over_time, points_over_q
 from netrel._cli.downtime import answer_report
-from netrel._cli.options import OUTPUT, QUESTION, RTOL, TIME, command, is_given, limits
+from netrel._cli.options import (
+    DEFAULT_RTOL,
+    OUTPUT,
+    QUESTION,
+    TIME,
+    command,
+    is_given,
+    limits,
+    rtol_option,
+)
+from netrel._cli.outages import MAX_SIZE, outages_and_report
 from netrel._cli.report import Report
 from netrel._cli.request import Request
+from netrel._cli.service import SERVICE_RTOL, STUDY, study_and_report
+from netrel._cli.zones import zones_and_report
 from netrel.plot._canvas import require_matplotlib
 from netrel.plot._charts import DEFAULT_Q, INCHES_PER_BAR, draw_over_p
 
@@ -25,14 +38,25 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _FORMATS = (".png", ".svg", ".pdf")
+_OF_A_QUESTION = ["network", "importance", "curve"]
+_STUDIES = ["service", "outages", "zones"]
+_MAPS = ["network", *_STUDIES]
 # Each of these options applies only to the kinds of picture listed.
 _KINDS_OF_OPTIONS = {
     "times": ["curve"],
     "until": ["curve"],
-    "time": ["network", "importance"],
+    "terminals": _OF_A_QUESTION,
+    "at_least": _OF_A_QUESTION,
+    "time": ["network", "importance", "service", "outages"],
+    "rtol": [*_OF_A_QUESTION, "service"],
     "top": ["importance"],
-    "labels": ["network"],
-    "no_labels": ["network"],
+    "labels": _MAPS,
+    "no_labels": _MAPS,
+    "demand": _STUDIES,
+    "customers": ["service"],
+    "traffic": ["service"],
+    "switching": ["service"],
+    "max_size": ["outages"],
 }
 # More steps give a smoother curve, and each costs one evaluation of the model.
 _TIME_STEPS = 200
@@ -41,7 +65,7 @@ _DEFAULT_BARS = 15
 # apart, but no further than a screen can show. Its width allows for the colour bars.
 _CHART_WIDTH, _CHART_HEIGHT = 8, 5
 _SMALLEST_MAP_SIDE, _LARGEST_MAP_SIDE = 5, 12
-_COLOUR_BARS_WIDTH = 2
+_COLOUR_BARS_WIDTH, _CAPTIONS_HEIGHT = 2, 1.5
 _MAP_HEIGHT_PER_SIDE = 0.85
 
 
@@ -51,13 +75,16 @@ _MAP_HEIGHT_PER_SIDE = 0.85
     ),
     Option(
         ["--kind"],
-        type=click.Choice(["network", "importance", "curve"]),
+        type=click.Choice([*_OF_A_QUESTION, *_STUDIES]),
         default="network",
-        help="The map (the default), ranked importance, or the unreliability over time or p.",
+        help="The map (the default), ranked importance, the unreliability over time or p, "
+        "or a map of what the command of that name finds.",
     ),
     *QUESTION,
+    *STUDY,
+    MAX_SIZE,
     TIME,
-    RTOL,
+    rtol_option(None, "1e-9, and 1e-4 for the service"),
     *AGES,
     Option(
         ["--top"],
@@ -73,6 +100,7 @@ _MAP_HEIGHT_PER_SIDE = 0.85
     examples=[
         "netrel plot coast.csv --sources Aldport",
         "netrel plot coast.csv --kind importance --top 8 --output weakest.svg",
+        "netrel plot coast.csv --kind service --sources Aldport --rate 0.5 --mttr 12",
     ],
 )
 def plot(options: dict[str, Any]) -> None:
@@ -80,6 +108,7 @@ def plot(options: dict[str, Any]) -> None:
 
     Links are coloured by criticality, and nodes by their probability of being cut off from the
     sources; without sources, from the first terminal, or else from the node with the most links.
+    With --kind service, links show what their faults cost in a year, and nodes their downtime.
     """
     kind = options["kind"]
     for name, kinds in _KINDS_OF_OPTIONS.items():
@@ -92,14 +121,22 @@ def plot(options: dict[str, Any]) -> None:
     require_matplotlib()
     from matplotlib.figure import Figure
 
-    request = Request(options)
+    if options["rtol"] is None:
+        options = options | {"rtol": SERVICE_RTOL if kind == "service" else DEFAULT_RTOL}
+    request = Request(
+        options, warns_of_obstacles=kind not in _STUDIES, keeps_out_items=kind in _STUDIES
+    )
     # Without pyplot there is no window, and no need of a display.
     figure = Figure(figsize=(_CHART_WIDTH, _CHART_HEIGHT), layout="constrained")
-    draw = {"network": _draw_network, "importance": _draw_importance, "curve": _draw_curve}[kind]
-    report = draw(request, options, figure.add_subplot())
-    if kind == "network":
+    draw = {"network": _draw_network, "importance": _draw_importance, "curve": _draw_curve}
+    ax = figure.add_subplot()
+    report = draw.get(kind, _draw_study)(request, options, ax)
+    if kind in _MAPS:
         side = min(_SMALLEST_MAP_SIDE + len(request.network.nodes) ** 0.5 / 2, _LARGEST_MAP_SIDE)
-        figure.set_size_inches(side + _COLOUR_BARS_WIDTH, side * _MAP_HEIGHT_PER_SIDE)
+        # A long, low network would otherwise lie between two empty bands.
+        width, height = ax.dataLim.size
+        needed = max(side * height / width + _CAPTIONS_HEIGHT, _CHART_HEIGHT) if width else math.inf
+        figure.set_size_inches(side + _COLOUR_BARS_WIDTH, min(side * _MAP_HEIGHT_PER_SIDE, needed))
     elif kind == "importance":
         figure.set_figheight(max(_CHART_HEIGHT, (options["top"] or 0) * INCHES_PER_BAR))
     # Drawing in memory first means that a failure leaves an old picture as it was.
@@ -117,11 +154,10 @@ def plot(options: dict[str, Any]) -> None:
 
 def _draw_network(request: Request, options: dict[str, Any], ax: Axes) -> Report:
     network = request.network
-    labels = False if options["no_labels"] else options["labels"] or None
     marks: dict[str, Any] = {
         "terminals": request.terminals,
         "sources": request.sources,
-        "labels": labels,
+        "labels": _labels(options),
     }
     if all(link.p is None for link in network.links):
         netrel.plot.network(network, **marks, ax=ax)
@@ -135,6 +171,23 @@ def _draw_network(request: Request, options: dict[str, Any], ax: Axes) -> Report
     supplied = netrel.per_node(network, sources, **settings)
     netrel.plot.network(network, importance=importances, nodes=supplied, **marks, ax=ax)
     return answer_report(request, importances.result)
+
+
+def _draw_study(request: Request, options: dict[str, Any], ax: Axes) -> Report:
+    studies = {
+        "service": study_and_report,
+        "outages": outages_and_report,
+        "zones": zones_and_report,
+    }
+    result, report = studies[options["kind"]](request, options)
+    shown: dict[str, Any] = {options["kind"]: result, "out": request.out}
+    sources = [] if options["traffic"] else request.sources
+    netrel.plot.network(request.network, **shown, sources=sources, labels=_labels(options), ax=ax)
+    return report
+
+
+def _labels(options: dict[str, Any]) -> bool | None:
+    return False if options["no_labels"] else options["labels"] or None
 
 
 def _best_linked_node(network: netrel.Network) -> Hashable:

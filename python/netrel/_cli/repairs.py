@@ -7,7 +7,7 @@ from typing import Any
 from click import Option
 
 import netrel
-from netrel._base.units import HOUR, HOURS_A_YEAR, unit_in
+from netrel._base.units import HOURS_A_YEAR
 from netrel._cli.downtime import MINUTES_A_YEAR, downtime_facts, nines
 from netrel._cli.loading import sets_rates
 from netrel._cli.options import OUTPUT, QUESTION, RTOL, command, limits
@@ -17,6 +17,7 @@ from netrel._network.components import describe_component
 from netrel._network.data import MEAN_TIMES
 from netrel._network.network import columns_of
 from netrel._results.digits import shown_bounds, shown_range, shown_value
+from netrel._studies.frequencies import _hours_per_unit
 
 _MEASURES = ("availability", "unavailability", "frequency", "mean_up_time", "mean_down_time")
 # The integral that gives a mean life is right to about nine digits.
@@ -79,10 +80,8 @@ def availability(options: dict[str, Any]) -> None:
 
 def _time_unit(network: netrel.Network) -> tuple[str, float]:
     """The unit of the network's mean times, and how many of it make a year."""
-    text = network.units.get(MEAN_TIMES, "hours")
-    unit = unit_in(text)
-    is_known = unit is not None and unit.measures_like(HOUR)
-    return text, HOUR.convert(HOURS_A_YEAR, unit) if unit and is_known else math.nan
+    unit = network.units.get(MEAN_TIMES, "hours")
+    return unit, HOURS_A_YEAR / _hours_per_unit(columns_of(network))
 
 
 @command(

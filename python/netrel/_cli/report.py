@@ -19,6 +19,8 @@ Record: TypeAlias = dict[str, Any]
 
 # This many rows fit on a screen, and the tables of a report share them. Scripts get every row.
 DEFAULT_ROWS_SHOWN = 20
+# A cell names this many links or nodes, so that its row fits on a line.
+NAMES_IN_A_CELL = 3
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 # A terminal may wrap a long row, but Rich must never shorten a number or a label.
 _UNLIMITED_WIDTH = 1 << 24
@@ -103,6 +105,22 @@ class Report:
                 _print_table([rows.cells(item) for item in items])
         if notes:
             print("", *map(printable, notes), sep="\n")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def first_few(names: Sequence[str], most: int) -> str:
+    """A list in words that says how many are left out."""
+    shown, more = ", ".join(names[:most]), len(names) - most
+    return f"{shown} and {more:,} more".removeprefix(" and ") if more > 0 else shown
+
+
+def shown_amount(value: float) -> str:
+    """A number for a table, to at least four significant digits."""
+    # From 9999.5 on, four digits would print as 1e+04.
+    return f"{value:,.0f}" if value >= 9999.5 else f"{value:.4g}"
 
 
 def print_message(kind: str, message: object) -> None:

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import netrel
 from netrel._cli.items import components_at, find_items
-from netrel._cli.loading import read_network, with_rates
+from netrel._cli.loading import read_network, with_gaps_down, with_rates
 from netrel._network.components import Component
 from netrel._network.obstacles import obstacle
 from netrel._network.question import question_for
@@ -49,13 +49,17 @@ class Request:
             self._remove(components_at(self.network, places), options)
             places = []
         self.network = with_rates(self.network, options, places)
-        self.out = components_at(self.network, places) if places else []
+        if places:
+            self.network = with_gaps_down(self.network, components_at(self.network, places))
+        self.out_places = places
         self.question: dict[str, Any] = {
             "terminals": self.terminals or None,
             "sources": self.sources,
             "at_least": options.get("at_least"),
         }
-        self.limits = {name: options.get(name) for name in ("timeout", "max_memory", "threads")}
+        self.limits: dict[str, Any] = {
+            name: options.get(name) for name in ("timeout", "max_memory", "threads")
+        }
         self.limits["progress"] = False if options.get("no_progress") else None
         self.time: float | None = options.get("time")
         if warns_of_obstacles and "terminals" in options:
@@ -82,6 +86,10 @@ class Request:
     @property
     def arguments(self) -> dict[str, Any]:
         return self.question | self.limits
+
+    @property
+    def out(self) -> list[Component]:
+        return components_at(self.network, self.out_places)
 
     @property
     def size(self) -> str:
