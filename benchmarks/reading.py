@@ -1,6 +1,5 @@
 """How long reading takes, beside the usual Python reader of each format."""
 
-import importlib.util
 import tempfile
 import warnings
 from collections.abc import Callable, Iterator
@@ -12,15 +11,10 @@ import pandas as pd
 from matpowercaseframes import CaseFrames
 
 import netrel
+from cases import matpower_case
 from timing import best_time, header, insist_on_agreement, row
 
 CASES = ["case_ACTIVSg10k", "case_ACTIVSg25k", "case_ACTIVSg70k"]
-
-
-def matpower_case(name: str) -> Path:
-    """A file of the `matpower` package, which is not imported because that looks for Octave."""
-    package = importlib.util.find_spec("matpower")
-    return Path(package.submodule_search_locations[0], "data", f"{name}.m")
 
 
 def branches_in_service(path: Path) -> int:

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
+Input = TypeVar("Input")
 Value = TypeVar("Value")
 
 # The shortest of more runs is less disturbed by other work, but the benchmarks take longer.
@@ -16,10 +17,21 @@ MOST_RUNS = 20
 
 def best_time(run: Callable[[], Value], enough: float = 0.5) -> tuple[float, Value]:
     """The shortest time of the runs that start within `enough` seconds, and the last value."""
+    return best_time_after(lambda: None, lambda _: run(), enough)
+
+
+def best_time_after(
+    prepare: Callable[[], Input], run: Callable[[Input], Value], enough: float = 0.5
+) -> tuple[float, Value]:
+    """As `best_time`, but each run gets a new input, which is prepared off the clock.
+
+    A network keeps what it has worked out, so a second run on the same one has less to do.
+    """
     times: list[float] = []
     while True:
+        prepared = prepare()
         start = time.perf_counter()
-        value = run()
+        value = run(prepared)
         times.append(time.perf_counter() - start)
         if len(times) == MOST_RUNS or sum(times) >= enough:
             return min(times), value
