@@ -18,6 +18,7 @@ class CutOff(NamedTuple):
     demand: float
     unit: str
     are_pairs: bool = False
+    is_complete: bool = True
 
     @classmethod
     def of(cls, study: netrel.Service) -> "CutOff":
@@ -28,7 +29,7 @@ class CutOff(NamedTuple):
         kind = "pair" if self.are_pairs else "node"
         if not self.labels:
             return f"no {kind}"
-        text = counted(len(self.labels), kind)
+        text = "at least " * (not self.is_complete) + counted(len(self.labels), kind)
         if self.unit != f"{kind}s":
             amount = with_unit(self.demand, self.unit)
             text += f", with {'traffic' if self.are_pairs else 'a demand'} of {amount}"

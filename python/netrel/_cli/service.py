@@ -94,9 +94,9 @@ def study_and_report(request: Request, options: dict[str, Any]) -> tuple[netrel.
     arguments["out"] = request.out
     arguments |= {name: options[name] for name in ("switching", "time", "rtol")}
     study, error = best_so_far(netrel.Service, lambda: netrel.service(request.network, **arguments))
-    # A study that was stopped before it had found any loss may not have looked for who is cut off.
-    is_blank = error is not None and not study.cut_off and not study.unserved
-    report = opening(request, None if is_blank else CutOff.of(study), options)
+    # A study that is stopped may not have come to all who are cut off.
+    cut_off = CutOff.of(study)._replace(is_complete=error is None)
+    report = opening(request, cut_off if error is None or study.cut_off else None, options)
     report.error = error
     report.facts["service"] = study.question
     if request.time is not None:

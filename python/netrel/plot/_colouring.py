@@ -29,6 +29,8 @@ _LINK_DECADES = 3
 _SMALLEST_ON_SCALE = 1e-290
 # Within this range a scale reads 0.1, 1, 10, and beyond it in powers of ten.
 _PLAIN_TICKS = (1e-4, 1e6)
+# A shorter scale would have only one or two numbers on it, so it gets those with 2 and 5 too.
+_SHORT_SCALE_RATIO = 300
 _CHARACTERS_PER_SCALE_TITLE = 50
 # A large network names this many of its worst nodes.
 _WORST_LABELLED = 10
@@ -133,8 +135,7 @@ def _add_scale(
     bar = ax.figure.colorbar(scale, ax=ax, shrink=0.6, aspect=30, pad=0.02, extend=extend)
     bar.set_label(wrapped(title, _CHARACTERS_PER_SCALE_TITLE), fontsize="small", **NO_TEX)
     if low >= _PLAIN_TICKS[0] and high < _PLAIN_TICKS[1]:
-        # A scale of about one power of ten would otherwise have a single number on it.
-        bar.locator = LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,))
+        bar.locator = LogLocator(subs=(1, 2, 5) if high / low < _SHORT_SCALE_RATIO else (1,))
         bar.formatter, bar.minorformatter = StrMethodFormatter("{x:,g}"), NullFormatter()
     bar.ax.tick_params(which="both", labelsize="small")
     shares = np.log(values.clip(low, high) / low) / np.log(high / low)

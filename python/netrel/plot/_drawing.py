@@ -66,6 +66,9 @@ def draw_map(
     if legend:
         below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
         ax.legend(handles=legend, frameon=False, fontsize="small", ncols=len(legend), **below)
+    if colouring.node_rings:
+        # The labels must clear the rings.
+        size *= _RING_PER_DIAMETER
     if labels is None and len(points) > _MOST_LABELLED:
         wanted = [*terminals[:_MOST_LABELLED], *colouring.worst_nodes]
         _draw_labels(ax, network, points, _without_overlaps(points, wanted), size)
