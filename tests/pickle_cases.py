@@ -44,6 +44,19 @@ FULL = Network(
     sources=["a"],
     positions={"a": (0, 1), 7: (2.5, -1)},
 )
+FEEDER = Network(
+    [("s", "a"), ("a", "b"), ("s", "b")],
+    nodes=["island"],
+    p=Repairable(990, 10),
+    sources=["s"],
+    link_data={
+        "breaker": ["from", None, None],
+        "switch": [None, "from", None],
+        "standby": [0, 0, 1],
+    },
+    node_data={"demand": {"a": 2, "b": 3, "island": 1}},
+    units={"demand": "MW"},
+)
 SUPPLY = {"network": FULL, "terminals": ["b", 7, (1, 2)], "sources": ["a"], "at_least": 2}
 
 
@@ -86,6 +99,14 @@ REPRODUCIBLE = {
         traffic={("a", "d"): 2},
         units={"demand": "MW"},
     ),
+    "service": lambda: netrel.service(FEEDER, switching=1),
+    "service of traffic": lambda: netrel.service(REPAIRED, traffic="all"),
+    "nodes of a service": lambda: netrel.service(FEEDER, switching=1).nodes,
+    "components of a service": lambda: netrel.service(FEEDER, switching=1).components,
+    "outages": lambda: netrel.outages(FEEDER),
+    "outage": lambda: netrel.outages(FEEDER)[0],
+    "zones": lambda: netrel.zones(FEEDER),
+    "zone": lambda: netrel.zones(FEEDER)[0],
     "result of 0": lambda: netrel.reliability(FULL, sources=["a"]),
     "components": lambda: FULL.components,
     "link": lambda: Link(0, 1),
@@ -147,7 +168,11 @@ TUNED = {
 CASES = REPRODUCIBLE | TUNED
 
 # What to pass to the methods that need an argument.
-_ARGUMENTS = {("Polynomial", "unreliability"): [0.25], ("Polynomial", "__call__"): [0.25]}
+_ARGUMENTS = {
+    ("Zones", "of"): ["a"],
+    ("Polynomial", "unreliability"): [0.25],
+    ("Polynomial", "__call__"): [0.25],
+}
 _SPECIAL_METHODS = ("__call__", "__float__", "__iter__", "__len__")
 # These change the object, or give what other members give as another library's object.
 _NOT_READ = {"clear", "terms", "to_networkx", "to_pandas", "to_sympy", "symbols", "without"}

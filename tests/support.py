@@ -20,7 +20,8 @@ BRIDGE = [("a", "b"), ("a", "c"), ("b", "c"), ("b", "d"), ("c", "d")]
 
 def close(value, rtol=1e-12):
     """Match `value` within a relative tolerance. Unlike plain `approx`, this tells 1e-18 from 0."""
-    return pytest.approx(float(value), rel=rtol, abs=0)
+    wanted = list(map(float, value)) if isinstance(value, list | tuple) else float(value)
+    return pytest.approx(wanted, rel=rtol, abs=0)
 
 
 def assert_same_values(got, want):

@@ -14,6 +14,7 @@ from support import grid
 HOPELESS = netrel.Network(grid(22, 22), p=0.5)
 REPAIRED = netrel.Network(grid(22, 22), p=netrel.Repairable(1, 1))
 ENDS = [(0, 0), (21, 21)]
+TRAFFIC = {((0, column), (21, column)): 1 for column in range(3)}
 
 
 def batch(evaluate, links, **limits):
@@ -33,6 +34,8 @@ RECORDING = {
     "per_node": partial(netrel.per_node, HOPELESS, ENDS, rtol=0),
     "pairwise": partial(netrel.pairwise, HOPELESS, rtol=0),
     "pairwise on threads": partial(on_threads, partial(netrel.pairwise, HOPELESS, rtol=0)),
+    "service": partial(netrel.service, HOPELESS, ENDS, rtol=0),
+    "service of traffic": partial(netrel.service, HOPELESS, traffic=TRAFFIC, rtol=0),
     "polynomial": partial(netrel.polynomial, HOPELESS),
     "curve": partial(netrel.curve, HOPELESS, times=[1]),
     "mttf": partial(netrel.mttf, HOPELESS),
@@ -44,6 +47,7 @@ RECORDING = {
 STREAMING = {
     "paths": lambda **limits: deque(netrel.minimal_paths(HOPELESS, ENDS, **limits), 0),
     "cuts": lambda **limits: deque(netrel.minimal_cuts(HOPELESS, ENDS, **limits), 0),
+    "outages": partial(netrel.outages, HOPELESS, ENDS, max_size=20),
     # The last argument of each of these two is the number of links in its grid.
     "batch": partial(batch, netrel.compile(netrel.Network(grid(7, 7))).reliability, 84),
     "evaluate": partial(batch, netrel.sdp(netrel.Network(grid(3, 4))).evaluate, 17),

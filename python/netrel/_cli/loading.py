@@ -9,7 +9,6 @@ import netrel
 from netrel._cli.options import READING, is_given, refuse_together
 from netrel._io.numbers import number_or_none
 from netrel._io.tables.valves import valves_in
-from netrel._network.components import Component
 from netrel._network.items import Found
 from netrel._network.meanings import Meaning, recognised
 from netrel._network.network import columns_of
@@ -51,17 +50,6 @@ def with_rates(
     links_out = {link for kind, positions in out if kind == "link" for link in positions}
     in_use = [link not in links_out for link in range(len(network.links))] if links_out else None
     return network.with_rates(rate, per_km=per_km, mttr=mttr, where=in_use)
-
-
-def with_gaps_down(network: netrel.Network, out: list[Component]) -> netrel.Network:
-    """The network with p = 0 for the components that are `out` and lack a probability.
-
-    One with no probabilities at all stays so, since a study takes that to mean "rank by the loss".
-    """
-    gaps = {item for item in network.components if item.p is None}.intersection(out)
-    if not gaps or not columns_of(network).has_any_probability():
-        return network
-    return network.with_probabilities(dict.fromkeys(gaps, 0))
 
 
 def sets_rates(options: dict[str, Any]) -> bool:

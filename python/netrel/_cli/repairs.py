@@ -17,7 +17,7 @@ from netrel._network.components import describe_component
 from netrel._network.data import MEAN_TIMES
 from netrel._network.network import columns_of
 from netrel._results.digits import shown_bounds, shown_range, shown_value
-from netrel._studies.frequencies import _hours_per_unit
+from netrel._studies.frequencies import hours_per_unit
 
 _MEASURES = ("availability", "unavailability", "frequency", "mean_up_time", "mean_down_time")
 # The integral that gives a mean life is right to about nine digits.
@@ -81,7 +81,7 @@ def availability(options: dict[str, Any]) -> None:
 def _time_unit(network: netrel.Network) -> tuple[str, float]:
     """The unit of the network's mean times, and how many of it make a year."""
     unit = network.units.get(MEAN_TIMES, "hours")
-    return unit, HOURS_A_YEAR / _hours_per_unit(columns_of(network))
+    return unit, HOURS_A_YEAR / hours_per_unit(columns_of(network))
 
 
 @command(

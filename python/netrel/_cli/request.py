@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 import netrel
 from netrel._cli.items import components_at, find_items
-from netrel._cli.loading import read_network, with_gaps_down, with_rates
+from netrel._cli.loading import read_network, with_rates
 from netrel._network.components import Component
 from netrel._network.obstacles import obstacle
 from netrel._network.question import question_for
@@ -49,8 +49,6 @@ class Request:
             self._remove(components_at(self.network, places), options)
             places = []
         self.network = with_rates(self.network, options, places)
-        if places:
-            self.network = with_gaps_down(self.network, components_at(self.network, places))
         self.out_places = places
         self.question: dict[str, Any] = {
             "terminals": self.terminals or None,

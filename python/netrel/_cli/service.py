@@ -22,6 +22,7 @@ from netrel._cli.options import (
 from netrel._cli.report import Record, Report, Rows, shown_amount
 from netrel._cli.request import Request, best_so_far
 from netrel._network.components import short_names
+from netrel._network.items import component_positions
 from netrel._network.network import columns_of
 from netrel._studies.results import INDICES, ComponentLosses, Consumers, yearly_unit
 
@@ -73,7 +74,7 @@ def service(options: dict[str, Any]) -> None:
     if options["table"] and not options["csv"]:
         raise click.UsageError("--table needs --csv.")
     request = Request(options, keeps_out_items=True)
-    if request.out and (gap := _missing_probability(request.network)):
+    if request.out and (gap := _missing_probability(request)):
         report = _cut_off_alone(request, options)
         report.notes.append(f"there are no indices, since {gap}")
         report.print(options)
@@ -108,9 +109,7 @@ def study_and_report(request: Request, options: dict[str, Any]) -> tuple[netrel.
     report.record |= {"unit": study.unit, "yearly_unit": yearly_unit(study.unit)}
     report.record["rest"] = study.rest and _indices(study.rest)
     if not study.exact:
-        report.notes.append(
-            "not exact: losses and hours are lower bounds, and frequencies are approximate"
-        )
+        report.notes.append("not exact: in the tables, losses and hours are lower bounds")
     return study, report
 
 
@@ -221,10 +220,11 @@ def _component_rows(table: ComponentLosses) -> Rows:
     return Rows("components", ["component", *measures], table.ranking(), record, cells, title)
 
 
-def _missing_probability(network: netrel.Network) -> netrel.InputError | None:
+def _missing_probability(request: Request) -> netrel.InputError | None:
     """The error that names a component without a probability and says how to give it one."""
+    columns = columns_of(request.network)
     try:
-        columns_of(network).probabilities()
+        columns.probabilities(down=component_positions(columns, request.out_places))
     except netrel.InputError as error:
         return error
     return None

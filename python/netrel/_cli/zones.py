@@ -21,7 +21,7 @@ from netrel._cli.report import (
 from netrel._cli.request import Request
 from netrel._network.components import Component, short_names
 from netrel._network.data import DEVICES, values_of
-from netrel._network.edits import _needs_that_can_hold
+from netrel._network.edits import needs_that_can_hold
 from netrel._network.network import columns_of
 from netrel._studies.demands import supply_demands
 
@@ -155,7 +155,7 @@ def _faults(network: netrel.Network, out: list[Component]) -> list[Component]:
     """The links and nodes that are `out`, or that need an event that is."""
     columns = columns_of(network)
     events = {place for place, event in enumerate(columns.dependencies.events) if event in out}
-    can_hold = _needs_that_can_hold(columns, events)
+    can_hold = needs_that_can_hold(columns, events)
     parts: list[netrel.Link | netrel.Node] = [*network.links, *columns.node_items()]
     named = set(out)
     return [part for part in parts if part in named or part.needs not in can_hold]

@@ -12,6 +12,7 @@ from netrel._base.arrays import Floats
 from netrel._base.checks import non_negative
 from netrel._base.docstrings import with_shared_docs
 from netrel._base.errors import InputError
+from netrel._base.options import either
 from netrel._base.pickling import pickled_by_field
 from netrel._compiled.series import ADVICE, Answers, RowNumbers, Series
 from netrel._network.network import as_network, columns_of
@@ -269,7 +270,8 @@ def _mean_stay(probability: float, frequency: float) -> float:
 
 
 def _not_repairable_message(probabilities: ComponentProbabilities, position: int) -> str:
+    remedy = either("give it Repairable(mttf, mttr)", "give --rate and --mttr")
     return (
         f"{probabilities.describe(position)} has no rates of failure and repair, which the "
-        "frequency of failures needs: give it Repairable(mttf, mttr), or use reliability"
+        f"frequency of failures needs: {remedy}, or use reliability"
     )

@@ -1,6 +1,6 @@
 """The inside of a network: its nodes by number, and a column for each property of its links."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 from netrel import _core
@@ -13,7 +13,7 @@ from netrel._network.components import (
     Node,
     describe_component,
     describe_link,
-    number_identical_links,
+    links_of_network,
 )
 from netrel._network.data import NO_DATA, NetworkData
 from netrel._network.dependencies import NO_DEPENDENCIES, Dependencies, dependencies_of
@@ -149,15 +149,15 @@ class NetworkColumns:
 
     def link_items(self) -> tuple[Link, ...]:
         """A new `Link` for each link. `Network.links` keeps them."""
-        return number_identical_links(
-            Link(
-                *self.labels_of(link),
-                p,
-                name=self.link_names.get(link),
-                directed=link in self.one_way,
-                needs=self.dependencies.link_needs.get(link),
-            )
-            for link, p in enumerate(self.link_probabilities.as_given())
+        names, one_way, needs = self.link_names, self.one_way, self.dependencies.link_needs
+        labels = list(map(self.nodes.__getitem__, self.ends))
+        own = zip(labels[::2], labels[1::2], self.link_probabilities.as_given(), strict=True)
+        return links_of_network(
+            [
+                {"u": u, "v": v, "p": p, "name": names.get(link)}
+                | {"directed": link in one_way, "needs": needs.get(link)}
+                for link, (u, v, p) in enumerate(own)
+            ]
         )
 
     def node_items(self) -> list[Node]:
@@ -172,10 +172,12 @@ class NetworkColumns:
         others = (component.p for component in self.dependencies.components())
         return any(p is not None for p in (*self.link_probabilities.as_given(), *others))
 
-    def probabilities(self) -> ComponentProbabilities:
-        """The probabilities of all components, none of which may be missing."""
+    def probabilities(self, down: Iterable[int] = ()) -> ComponentProbabilities:
+        """The probabilities of all components. Only those that are surely `down` may have none."""
         others = [component.p for component in self.dependencies.components()]
         values = self.link_probabilities.as_given() + others
+        for component in down:
+            values[component] = 0.0
         return ComponentProbabilities(values, self.describe_component, self._advise)
 
     def _advise(self, component: int) -> str:

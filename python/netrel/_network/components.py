@@ -273,18 +273,22 @@ def describe_component(component: Component) -> str:
     return f"the event {component.name!r}"
 
 
-def number_identical_links(links: Iterable[Link]) -> tuple[Link, ...]:
-    """Makes identical links unequal, by telling each how many came before it.
+def links_of_network(fields: list[dict[str, Any]]) -> tuple[Link, ...]:
+    """A `Link` for each of `fields`, which must be checked, and told from any twins before it.
 
-    This changes their hashes, so the links must be new and not yet shared with anyone.
+    Most results name all links, and the constructor's checks would take longer than many answers.
     """
-    seen: Counter[tuple[object, ...]] = Counter()
-    result = tuple(links)
-    for link in result:
-        key = link._key()
-        object.__setattr__(link, "_twins_before", seen[key])
-        seen[key] += 1
-    return result
+    links = tuple(object.__new__(Link) for _ in fields)
+    places = [(own["u"], own["v"], own["name"]) for own in fields]
+    links_at: Counter[Hashable] = Counter(places)
+    seen: Counter[Hashable] = Counter()
+    for link, own, place in zip(links, fields, places, strict=True):
+        vars(link).update(own, _twins_before=0)
+        if links_at[place] > 1:
+            key = link._key()
+            vars(link)["_twins_before"] = seen[key]
+            seen[key] += 1
+    return links
 
 
 def short_names(components: Iterable[Component]) -> list[str]:

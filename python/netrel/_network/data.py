@@ -1,6 +1,6 @@
 """The user's data on a network: columns for its links and its nodes, its traffic, and their units.
 
-Data changes no answer by itself, and its values are checked only by the call that uses them.
+Its values are checked only by the call that uses them.
 """
 
 from __future__ import annotations

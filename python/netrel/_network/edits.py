@@ -134,7 +134,7 @@ def without(columns: NetworkColumns, items: Any) -> NetworkColumns:
         kind, positions = finder.find(item, "items", ALL_KINDS)
         out[kind].update(positions)
 
-    needs = _needs_that_can_hold(columns, out["event"])
+    needs = needs_that_can_hold(columns, out["event"])
     nodes = {
         number: node if node.needs is None else replace(node, needs=needs[node.needs])
         for number, node in enumerate(columns.node_items())
@@ -156,7 +156,7 @@ def without(columns: NetworkColumns, items: Any) -> NetworkColumns:
     return edited
 
 
-def _needs_that_can_hold(columns: NetworkColumns, events_down: set[int]) -> dict[Need, Need]:
+def needs_that_can_hold(columns: NetworkColumns, events_down: set[int]) -> dict[Need, Need]:
     """What each need comes to when these events are down. One that can no longer hold is absent.
 
     An input that never holds counts nothing towards a condition's k, so it is simply left out.

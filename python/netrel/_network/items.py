@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
@@ -28,6 +28,22 @@ class Found(NamedTuple):
     kind: Kind
     positions: list[int]
     """The positions of the links, the number of the node, or the position of the event."""
+
+
+def positions_by_kind(places: Iterable[Found]) -> dict[Kind, list[int]]:
+    """The positions of all links among the `places`, of all nodes, and of all events."""
+    positions: dict[Kind, list[int]] = {kind: [] for kind in ALL_KINDS}
+    for kind, own in places:
+        positions[kind] += own
+    return positions
+
+
+def component_positions(columns: NetworkColumns, places: Iterable[Found]) -> list[int]:
+    """The positions of the `places` in `Network.components`. A node that never fails has none."""
+    links, nodes, events = map(set, positions_by_kind(places).values())
+    failing_nodes, first_node = columns.dependencies.failing_nodes, columns.link_count()
+    of_nodes = (first_node + i for i, node in enumerate(failing_nodes) if node in nodes)
+    return [*links, *of_nodes, *(first_node + len(failing_nodes) + event for event in events)]
 
 
 class ItemFinder:
@@ -57,6 +73,13 @@ class ItemFinder:
         ways = " or ".join(", ".join(_WAYS_TO_NAME[kind] for kind in kinds).rsplit(", ", 1))
         known = [name for kind in kinds for name in self._by_name(kind)]
         raise InputError(f"{item!r} in {where} is no {ways} of the network{near_miss(item, known)}")
+
+    def find_all(self, items: Any, where: str) -> list[Found]:
+        """What each of a collection of `items` stands for. None is no item."""
+        if items is not None and not is_collection(items):
+            raise InputError(f"{where} must be a collection of items, such as [{items!r}]")
+        given = [] if items is None else listed(items, where)
+        return [self.find(item, where, ALL_KINDS) for item in given]
 
     def meanings(self, item: Any, kinds: tuple[Kind, ...]) -> list[Found]:
         """Everything among these `kinds` that `item` could stand for."""

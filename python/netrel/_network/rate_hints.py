@@ -13,7 +13,7 @@ _SUGGESTIONS = {
     Meaning.MTTR: re.compile(r"repair|mttr|duration|restor|down.?time", re.IGNORECASE),
     Meaning.FAILURE_RATE: re.compile(r"fail|fault|burst|outage|out.?rate|lambda", re.IGNORECASE),
 }
-_EXAMPLE_RATE_PER_KM, _EXAMPLE_MTTR = 0.1, 8
+_EXAMPLE_RATE, _EXAMPLE_RATE_PER_KM, _EXAMPLE_MTTR = 0.5, 0.1, 8
 
 
 def missing_probability_advice(titles: Collection[str]) -> str:
@@ -35,7 +35,7 @@ def missing_probability_advice(titles: Collection[str]) -> str:
     if "length" in titles:
         call = _call(_EXAMPLE_RATE_PER_KM, mttr, is_per_km=True)
         return f"{advice}, or a rate by its length, as in {call}"
-    return advice
+    return f"{advice}, or a rate, as in {_call(_EXAMPLE_RATE, mttr, is_per_km=False)}"
 
 
 def _likely_meaning(title: str) -> Meaning | None:

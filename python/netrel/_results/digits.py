@@ -19,7 +19,7 @@ def shown_value(value: float, complement: float, digits: int = 12) -> str:
     return f"1 - {complement:.3g}" if text == "1" and complement > 0 else text
 
 
-def shown_bounds(low: float, high: float) -> str:
+def shown_bounds(low: float, high: float, *, most_digits: int = _MAX_BOUND_DIGITS) -> str:
     """Two bounds as text, to about three digits more than they share.
 
     They are rounded outwards, so that what is printed still holds.
@@ -30,7 +30,7 @@ def shown_bounds(low: float, high: float) -> str:
     if math.isinf(high):
         return f"at least {float(Context(3, ROUND_FLOOR).create_decimal(low)):.3g}"
     shared_digits = math.log10(high / (high - low)) if high > low else math.inf
-    digits = int(min(shared_digits + 3, _MAX_BOUND_DIGITS))
+    digits = int(min(shared_digits + 3, most_digits))
     below, above = (Context(digits, rounding) for rounding in (ROUND_FLOOR, ROUND_CEILING))
     ends = float(below.create_decimal(low)), float(above.create_decimal(high))
     return f"between {ends[0]:.{digits}g} and {ends[1]:.{digits}g}"

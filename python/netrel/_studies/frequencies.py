@@ -11,6 +11,7 @@ from netrel._base.options import either, option
 from netrel._base.units import HOUR, HOURS_A_YEAR, unit_in
 from netrel._network.columns import NetworkColumns
 from netrel._network.data import MEAN_TIMES
+from netrel._probability.evaluation import ComponentProbabilities
 from netrel._probability.lifetimes import Repairable
 
 
@@ -25,8 +26,9 @@ class Failures(NamedTuple):
     """The components that are sometimes up and sometimes down, and are not `Repairable`."""
 
 
-def failures_at(columns: NetworkColumns, time: float | None) -> Failures:
-    probabilities = columns.probabilities()
+def failures_at(
+    columns: NetworkColumns, probabilities: ComponentProbabilities, time: float | None
+) -> Failures:
     p, q = map(np.array, probabilities.at(time))
     mean_lives = [math.nan] * len(p)
     for value, positions in probabilities.ageing:
@@ -36,11 +38,11 @@ def failures_at(columns: NetworkColumns, time: float | None) -> Failures:
     mttf = np.array(mean_lives)
     without_rates = np.flatnonzero(np.isnan(mttf) & (p > 0) & (q > 0)).tolist()
     # A component can fail only while it is up.
-    frequency = np.nan_to_num(HOURS_A_YEAR * p / (mttf * _hours_per_unit(columns)))
+    frequency = np.nan_to_num(HOURS_A_YEAR * p / (mttf * hours_per_unit(columns)))
     return Failures(p, q, frequency, without_rates)
 
 
-def _hours_per_unit(columns: NetworkColumns) -> float:
+def hours_per_unit(columns: NetworkColumns) -> float:
     """The length of the unit of the mean times, which a file may have given as days or years."""
     text = columns.data.units.get(MEAN_TIMES)
     unit = HOUR if text is None else unit_in(text)

@@ -88,11 +88,12 @@ class Outages(Tabular, Sequence[Outage]):
     [1, 2]
     """
 
-    __slots__ = ("_arrays", "_network", "_unit")
+    __slots__ = ("_arrays", "_components", "_network", "_unit")
 
     def __init__(self, network: Network, arrays: _core._OutageArrays, unit: str) -> None:
         # A list of a large grid is long, so an item is made only when it is asked for.
         self._network, self._arrays, self._unit = network, arrays, unit
+        self._components = network.components
 
     @property
     def cut_off(self) -> tuple[Hashable, ...]:
@@ -116,7 +117,7 @@ class Outages(Tabular, Sequence[Outage]):
         return self._outage(rows) if isinstance(rows, int) else list(map(self._outage, rows))
 
     def _outage(self, row: int) -> Outage:
-        arrays, components, labels = self._arrays, self._network.components, self._network.nodes
+        arrays, components, labels = self._arrays, self._components, self._network.nodes
         lost, probability = arrays["lost"].item(row), arrays["probability"].item(row)
         members = _list_at(arrays["components"], row)
         nodes = _list_at(arrays["node_lists"], arrays["nodes"].item(row))
@@ -129,7 +130,7 @@ class Outages(Tabular, Sequence[Outage]):
         )
 
     def _names(self) -> Iterable[tuple[str, ...]]:
-        names, lists = short_names(self._network.components), self._arrays["components"]
+        names, lists = short_names(self._components), self._arrays["components"]
         return (tuple(map(names.__getitem__, _list_at(lists, row))) for row in range(len(self)))
 
     def to_pandas(self) -> pd.DataFrame:
@@ -239,8 +240,9 @@ def outages(
     demands = supply_demands(network, sources, demand, customers=0)
     max_size = min(whole_number(max_size, "max_size", 1), sys.maxsize)
     top = sys.maxsize if top is None else min(whole_number(top, "top", 0), sys.maxsize)
-    plant, is_unrated = Protection(network).plant(out), not columns.has_any_probability()
-    q = np.ones(columns.component_count()) if is_unrated else columns.probabilities().at(time)[1]
+    protection, is_unrated = Protection(network, out), not columns.has_any_probability()
+    q = np.ones(columns.component_count()) if is_unrated else protection.probabilities().at(time)[1]
+    plant = protection.plant()
     with Limits(timeout, max_memory, threads, progress, f"lower {option('max_size')}") as limits:
         arrays = _core.outages(
             plant, demands.sources, demands.demand, np.array(q), max_size, top, limits.core

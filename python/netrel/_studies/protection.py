@@ -9,14 +9,15 @@ from numpy.typing import NDArray
 
 from netrel import _core
 from netrel._base.checks import non_negative
-from netrel._base.containers import is_collection, is_hashable, listed
+from netrel._base.containers import is_hashable
 from netrel._base.errors import InputError
 from netrel._base.options import either, option
 from netrel._network.columns import NetworkColumns
 from netrel._network.core_graph import core_structure
 from netrel._network.data import values_of
-from netrel._network.items import ALL_KINDS, ItemFinder, Kind
+from netrel._network.items import ItemFinder, component_positions, positions_by_kind
 from netrel._network.network import Network, columns_of
+from netrel._probability.evaluation import ComponentProbabilities
 
 Flags: TypeAlias = NDArray[np.bool_]
 
@@ -35,19 +36,24 @@ class Plant(NamedTuple):
 
 
 class Protection:
-    """The checked columns `breaker`, `switch` and `standby` of a network."""
+    """The checked columns `breaker`, `switch` and `standby`, and the items that are `out`."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, out: Any = None) -> None:
         self._network = network
         columns = columns_of(network)
         self._breakers, self._switches = _devices(columns, "breaker"), _devices(columns, "switch")
         self._standby = _standby(columns)
+        self._out = ItemFinder(columns).find_all(out, "out")
 
-    def plant(self, out: Any = None) -> Plant:
-        """The network with the devices of either kind, and with the items that are `out`."""
+    def plant(self) -> Plant:
+        """The network with the devices of either kind."""
         devices = _or_everywhere(self._breakers | self._switches) | self._standby[:, None]
-        found = _positions_of(columns_of(self._network), out)
-        return Plant(core_structure(self._network), devices, *found.values())
+        return Plant(core_structure(self._network), devices, *positions_by_kind(self._out).values())
+
+    def probabilities(self) -> ComponentProbabilities:
+        """The probabilities of the components. One that is out needs none of its own."""
+        columns = columns_of(self._network)
+        return columns.probabilities(down=component_positions(columns, self._out))
 
     def switching_hours(self, switching: object) -> float:
         """The checked argument. It must be given where the first stage is sure to matter."""
@@ -104,16 +110,3 @@ def _given(columns: NetworkColumns, name: str) -> list[tuple[int, Any]]:
     """Each link that has a value in the column `name`, with that value."""
     values = values_of(columns.data.links[name]) if name in columns.data.links else []
     return [(link, value) for link, value in enumerate(values) if value is not None]
-
-
-def _positions_of(columns: NetworkColumns, items: Any) -> dict[Kind, list[int]]:
-    positions: dict[Kind, list[int]] = {kind: [] for kind in ALL_KINDS}
-    if items is None:
-        return positions
-    if not is_collection(items):
-        raise InputError(f"out must be a collection of items, such as [{items!r}]")
-    finder, where = ItemFinder(columns), either("out", "--without")
-    for item in listed(items, "out"):
-        found = finder.find(item, where, ALL_KINDS)
-        positions[found.kind] += found.positions
-    return positions

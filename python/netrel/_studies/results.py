@@ -28,6 +28,10 @@ if TYPE_CHECKING:
 INDICES = ("unserved", "total", "fraction", "yearly", "saifi", "saidi", "caidi", "asai")
 _YEARLY_UNITS = {"MW": "MWh", "kW": "kWh", "GW": "GWh", "nodes": "node-hours"}
 _YEARLY_UNITS |= {"pairs": "pair-hours", "": "demand-hours"}
+# Bounds are rounded outwards, so they get one digit more than a value. ASAI begins with nines.
+_BOUND_DIGITS, _ASAI_DIGITS = 7, 9
+# If the bounds of SAIDI are further apart than this share, the indices without bounds say nothing.
+_ROUGH = 0.1
 
 
 def yearly_unit(unit: str) -> str:
@@ -269,7 +273,8 @@ class Service(Summarised):
     question : str
         In words, what is to be served.
     cut_off : tuple
-        The nodes or pairs with demand or customers that can never be served.
+        The nodes or pairs with demand or customers that can never be served. In the ``best`` of a
+        `LimitError` some may be missing.
     never_served : float
         Their demand. It counts in all the figures above, as lost for the whole year.
     rest : Service or None
@@ -327,22 +332,32 @@ class Service(Summarised):
         return {name: printable(text) for name, text in facts.items()}
 
     def _figures(self) -> dict[str, str]:
-        low, high = (HOURS_A_YEAR * bound for bound in self.unserved_bounds)
-        precision = "exact" if low == high else shown_bounds(low, high)
-        unserved, total = (with_unit(value, self.unit) for value in (self.unserved, self.total))
+        """The indices as text, each with its unit and with what is known of its precision."""
+        consumers = self.pairs if self.nodes is None else self.nodes
+        assert consumers is not None
+        gap = self.unserved_bounds[1] - self.unserved
+        yearly, unserved = _shown(self.yearly, HOURS_A_YEAR * gap), _shown(self.unserved, gap)
         figures = {
-            "yearly loss": f"{with_unit(self.yearly, yearly_unit(self.unit))} ({precision})",
-            "mean loss": f"{unserved} of {total}",
+            "yearly loss": f"{yearly} {yearly_unit(self.unit)}{' (exact)' * self.exact}",
+            "mean loss": f"{unserved} {self.unit}".rstrip() + f" of {self.total:.6g}",
         }
-        indices = {
-            "SAIFI": (self.saifi, "interruptions a year for the mean customer"),
-            "SAIDI": (self.saidi, "hours a year for the mean customer"),
-            "CAIDI": (self.caidi, "hours an interruption"),
-        }
-        figures |= {name: with_unit(*index) for name, index in indices.items()}
-        figures["ASAI"] = shown_value(self.asai, self.saidi / HOURS_A_YEAR, 9)
-        if math.isnan(self.saifi):
-            del figures["SAIFI"], figures["CAIDI"]
         if math.isnan(self.saidi):
-            del figures["SAIDI"], figures["ASAI"]
-        return figures
+            return figures
+        more_hours = HOURS_A_YEAR * float(np.average(consumers.error, weights=consumers.customers))
+        about = "" if self.exact else "about "
+        indices = {
+            "SAIFI": f"{about}{self.saifi:.6g} interruptions a year for the mean customer",
+            "SAIDI": f"{_shown(self.saidi, more_hours)} hours a year for the mean customer",
+            "CAIDI": f"{about}{self.caidi:.6g} hours an interruption",
+            "ASAI": about + shown_value(self.asai, self.saidi / HOURS_A_YEAR, _ASAI_DIGITS),
+        }
+        if more_hours > _ROUGH * self.saidi:
+            return figures | {"SAIDI": indices["SAIDI"]}
+        if math.isnan(self.saifi):
+            del indices["SAIFI"], indices["CAIDI"]
+        return figures | indices
+
+
+def _shown(least: float, gap: float) -> str:
+    """A value as text, or its bounds if it may be higher by a `gap`."""
+    return shown_bounds(least, least + gap, most_digits=_BOUND_DIGITS) if gap else f"{least:.6g}"

@@ -109,11 +109,11 @@ def service(
     10.29 lost a year, SAIFI 0.168, SAIDI 1.67
     """
     network = as_network(network, with_attributes=True)
-    columns, protection = columns_of(network), Protection(network)
+    columns, protection = columns_of(network), Protection(network, out)
     rtol, hours = non_negative(rtol, "rtol"), protection.switching_hours(switching)
     with CallBudget(timeout, max_memory, threads, progress, f"raise {option('rtol')}") as budget:
         demands = demands_for(network, sources, demand, traffic, customers, budget)
-        plant, failures = protection.plant(out), failures_at(columns, time)
+        failures = failures_at(columns, protection.probabilities(), time)
         if hours:
             check_rates_for_switching(columns, failures)
         consumers, rows = in_groups(network, demands)
@@ -121,7 +121,7 @@ def service(
         study = Study(network, demands, rows, failures, hours, has_frequencies)
         components = np.column_stack([failures.p, failures.q, failures.frequency])
         stage = protection.first_stage() if hours else None
-        arguments = plant, components, consumers, stage, rtol
+        arguments = protection.plant(), components, consumers, stage, rtol
         try:
             return study.service(_core.service(*arguments, budget.limits().core))
         except _core.LimitReached as stop:

@@ -9,8 +9,8 @@ import numpy as np
 
 from netrel._base.errors import InputError
 from netrel._network.components import Component, Link, Node
+from netrel._network.items import ItemFinder, positions_by_kind
 from netrel._network.network import Network, columns_of
-from netrel._studies.protection import _positions_of
 from netrel.plot._canvas import NO_TEX, wrapped
 
 if TYPE_CHECKING:
@@ -100,7 +100,7 @@ class Colouring:
 
     def mark_out(self, items: Iterable[Any]) -> None:
         """Cross out the links and nodes that a user names."""
-        positions = _positions_of(columns_of(self.network), items)
+        positions = positions_by_kind(ItemFinder(columns_of(self.network)).find_all(items, "out"))
         self.links_down += positions["link"]
         self.nodes_down += positions["node"]
 

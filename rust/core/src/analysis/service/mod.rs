@@ -108,12 +108,15 @@ impl Service {
             is_exact: true,
         };
         for task in tasks {
+            for (&row, _) in task.rows.iter().zip(&task.can_be_served).filter(|(_, can)| !**can) {
+                (service.supply[row], service.can_be_served[row]) = (Supply::LOST, false);
+            }
             let Some(found) = &task.findings else { continue };
-            for (index, &row) in task.rows.iter().enumerate() {
-                let can_be_served = task.can_be_served[index];
-                service.supply[row] =
-                    if can_be_served { found.supply[index] } else { Supply::LOST };
-                (service.can_be_served[row], is_known[row]) = (can_be_served, true);
+            for (&row, &supply) in task.rows.iter().zip(&found.supply) {
+                is_known[row] = true;
+                if service.can_be_served[row] {
+                    service.supply[row] = supply;
+                }
             }
             for component in 0..component_count {
                 service.birnbaum[component] += found.birnbaum[component];

@@ -141,7 +141,7 @@ fn a_thinned_study_meets_its_tolerance_and_holds_the_exact_one() {
     // The larger diagrams are read in several segments.
     let mut with_one_way_links = town(6, 0.01);
     with_one_way_links.network.links.iter_mut().step_by(13).for_each(|link| link.one_way = true);
-    for case in [town(8, 0.02), with_one_way_links].map(Case::new) {
+    for case in [town(9, 0.02), with_one_way_links].map(Case::new) {
         let study = |rtol| case.service(rtol, &mut Budget::default()).unwrap();
         let (found, exact, rtol) = (study(1e-4), study(0.0), 1e-4);
         assert!(exact.is_exact && !found.is_exact);
