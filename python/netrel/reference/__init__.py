@@ -9,7 +9,8 @@ question's arguments, the evaluation of lifetimes, and the result types with the
 """
 
 from netrel.reference._reliability import reliability
+from netrel.reference._service import service
 from netrel.reference._sets import minimal_cuts, minimal_paths
 from netrel.reference._simulate import simulate
 
-__all__ = ["minimal_cuts", "minimal_paths", "reliability", "simulate"]
+__all__ = ["minimal_cuts", "minimal_paths", "reliability", "service", "simulate"]
