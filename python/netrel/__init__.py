@@ -57,8 +57,9 @@ from netrel._runtime.config import simd_level as _simd_level
 from netrel._sampling.estimate import Estimate
 from netrel._sampling.simulate import simulate
 from netrel._studies.outages import Outage, Outages, outages
-from netrel._studies.results import ComponentLosses, Consumers, Service
+from netrel._studies.results import Service
 from netrel._studies.service import service
+from netrel._studies.tables import ComponentLosses, Consumers
 from netrel._studies.zones import Zone, Zones, zones
 
 __all__ = [

@@ -8,7 +8,7 @@ from netrel._cli.items import components_at
 from netrel._cli.report import DEFAULT_ROWS_SHOWN, Report, counted, first_few
 from netrel._cli.request import Request
 from netrel._network.components import short_names
-from netrel._studies.results import with_unit
+from netrel._studies.wording import with_unit
 
 
 class CutOff(NamedTuple):

@@ -24,7 +24,9 @@ from netrel._cli.request import Request, best_so_far
 from netrel._network.components import short_names
 from netrel._network.items import component_positions
 from netrel._network.network import columns_of
-from netrel._studies.results import INDICES, ComponentLosses, Consumers, yearly_unit
+from netrel._studies.results import INDICES
+from netrel._studies.tables import ComponentLosses, Consumers
+from netrel._studies.wording import yearly_unit
 
 SERVICE_RTOL = 1e-4
 

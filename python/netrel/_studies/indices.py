@@ -14,7 +14,9 @@ from netrel._base.units import HOURS_A_YEAR
 from netrel._network.network import Network
 from netrel._studies.demands import Demands, Numbers
 from netrel._studies.frequencies import Failures
-from netrel._studies.results import ComponentLosses, Consumers, Service, cut_off_wording
+from netrel._studies.results import Service
+from netrel._studies.tables import ComponentLosses, Consumers
+from netrel._studies.wording import cut_off_wording
 
 
 class Study:

@@ -23,7 +23,7 @@ from netrel._results.table import Table, Tabular
 from netrel._runtime.limits import Limits
 from netrel._studies.demands import NodeAmounts, Numbers, supply_demands
 from netrel._studies.protection import Protection
-from netrel._studies.results import cut_off_wording
+from netrel._studies.wording import cut_off_wording
 
 if TYPE_CHECKING:
     import pandas as pd

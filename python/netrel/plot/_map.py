@@ -12,7 +12,8 @@ from netrel._exact.importance import Importance
 from netrel._exact.per_node import NodeResults
 from netrel._network.network import as_network, columns_of
 from netrel._studies.outages import Outage, Outages
-from netrel._studies.results import ComponentLosses, Consumers, Service
+from netrel._studies.results import Service
+from netrel._studies.tables import ComponentLosses, Consumers
 from netrel._studies.zones import Zones
 from netrel.plot import _results
 from netrel.plot._canvas import axes_or_new, check_type

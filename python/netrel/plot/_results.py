@@ -16,7 +16,9 @@ from netrel._exact.per_node import NodeResults
 from netrel._network.components import Component, short_names
 from netrel._network.wording import sources_wording
 from netrel._studies.outages import Outage, Outages
-from netrel._studies.results import ComponentLosses, Consumers, Service, with_unit, yearly_unit
+from netrel._studies.results import Service
+from netrel._studies.tables import ComponentLosses, Consumers
+from netrel._studies.wording import with_unit, yearly_unit
 from netrel._studies.zones import Zones
 from netrel.plot._canvas import set_title
 from netrel.plot._colouring import Colouring, check_same

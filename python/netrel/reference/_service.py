@@ -18,7 +18,8 @@ from netrel._network.components import describe_component
 from netrel._network.network import Network, as_network, columns_of
 from netrel._network.question import Labels
 from netrel._probability.lifetimes import Repairable
-from netrel._studies.results import ComponentLosses, Consumers, Service
+from netrel._studies.results import Service
+from netrel._studies.tables import ComponentLosses, Consumers
 from netrel.reference._consumers import Demands, demands_for
 from netrel.reference._faults import Faults
 from netrel.reference._sums import Chances, Sums

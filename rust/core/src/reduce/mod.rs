@@ -72,7 +72,8 @@ pub fn without_unshared_events(
 
 /// The blocks of a rooted problem in which every terminal keeps its own chance of being reached, so
 /// only other nodes are reduced away. Each block comes after the one that holds its root, as a
-/// terminal. Nodes that can never be reached are left out, and no block is without links.
+/// terminal. Nodes that can never be reached are left out, and each block has a terminal beside
+/// its root.
 pub fn blocks_from_root<A: Reducible>(
     mut problem: Problem<A::Value>,
     algebra: &mut A,
@@ -95,17 +96,17 @@ pub fn blocks_from_root<A: Reducible>(
     problem.network.onward_links().breadth_first(problem.question.sources[0], &mut is_reached);
     problem.network.links.retain(|link| is_reached[link.ends[0]]);
     problem.retain_nodes(|node, _| is_reached[node]);
-    if problem.network.links.is_empty() {
-        return Ok(Vec::new());
-    }
     // A node's chance is the product over the blocks on its way only if these are independent.
-    if !problem.network.conditions.is_empty() {
-        return Ok(vec![problem]);
-    }
-    Ok(match split::split(problem, log, budget)? {
+    let split = match problem.network.conditions.is_empty() {
+        true => split::split(problem, log, budget)?,
+        false => Split::Whole(problem),
+    };
+    let blocks = match split {
         Split::Whole(whole) => vec![whole],
-        Split::Blocks(blocks) => blocks.into_iter().rev().collect(),
-    })
+        Split::Blocks(blocks) => blocks,
+    };
+    let serves_someone = |block: &Problem<A::Value>| block.question.terminals().nth(1).is_some();
+    Ok(blocks.into_iter().rev().filter(serves_someone).collect())
 }
 
 /// A smaller problem with the same value, and how it came about.

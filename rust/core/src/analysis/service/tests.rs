@@ -1,8 +1,11 @@
 use proptest::prelude::*;
 
 use super::block::ServiceInBlock;
+use super::layout::Layout;
+use super::part::{Findings, Part};
 use super::*;
 use crate::algebra::Probability;
+use crate::budget::Limit;
 use crate::engines::Sweeper;
 use crate::problem::{Criterion, Problem, Question};
 use crate::sweep::Thinning;
