@@ -132,6 +132,11 @@ def test_a_node_behind_a_standby_link_alone_gets_a_warning():
         service(feeder(standby={"third": True}), switching=1)
 
 
+def test_switching_that_takes_much_of_the_time_gets_a_warning():
+    with pytest.warns(UserWarning, match="up to 20% of a consumer's time"):
+        service(feeder(breaker={"first": "from"}, switch="from"), switching=876)
+
+
 def test_the_example_feeder_matches_its_sums_of_first_order():
     files = ROOT / "examples"
     network = netrel.read(files / "feeder.csv", node_table=files / "feeder_loads.csv")

@@ -18,6 +18,10 @@ from netrel._studies.results import Service
 from netrel._studies.tables import ComponentLosses, Consumers
 from netrel._studies.wording import cut_off_wording
 
+# The switching stage is too high by about half its share of the time. Beyond this that draws a
+# warning; real networks stay far below it.
+_MOST_SHARE_SWITCHING = 0.1
+
 
 class Study:
     """What was asked, which turns the core's figures into a `Service`.
@@ -87,6 +91,11 @@ class Study:
         if (found := np.flatnonzero(needs_standby & (demands.demand + demands.customers > 0))).size:
             labels = cut_off_wording(tuple(demands.labels[row] for row in found))
             warn(f"no switching time is counted for what only standby links serve: {labels}")
+        if (share := self._years_to_switch * frequency.max(initial=0)) > _MOST_SHARE_SWITCHING:
+            warn(
+                f"switching takes up to {share:.0%} of a consumer's time, which is overstated, "
+                "since that stage counts faults as if they never overlapped"
+            )
         return frequency[rows], interrupted
 
     def _consumers(
