@@ -85,7 +85,7 @@ def test_all_pairs_are_in_both_orders_if_a_link_is_one_way():
 def test_frequencies_need_rates_and_a_steady_state():
     for study in (service(LINE), service(REPAIRED, time=5)):
         assert np.isnan([study.saifi, study.caidi, *study.nodes.frequency]).all()
-        assert "SAIFI" not in str(study)
+        assert "SAIFI          unknown: it needs rates" in str(study)
     ageing = Network([("s", "a", stats.expon(scale=10))])
     assert service(ageing, ["s"], time=1).unserved == close(-math.expm1(-0.1))
 
@@ -104,7 +104,7 @@ def test_demand_that_is_never_served_is_set_apart_and_hides_nothing():
     assert study.unserved == close(1e6 + study.rest.unserved)
     low, high = study.rest.unserved_bounds
     assert 143e-8 < low < high <= low * (1 + 1e-4)
-    assert "never served   1e+06 at 'island'" in str(study)
+    assert "never served   'island', with a demand of 1e+06" in str(study)
     assert "of 144" in str(study)
 
 
@@ -133,8 +133,24 @@ def test_a_node_behind_a_standby_link_alone_gets_a_warning():
 
 
 def test_switching_that_takes_much_of_the_time_gets_a_warning():
-    with pytest.warns(UserWarning, match="up to 20% of a consumer's time"):
-        service(feeder(breaker={"first": "from"}, switch="from"), switching=876)
+    slow = feeder(breaker={"first": "from"}, switch="from")
+    with pytest.warns(UserWarning, match="up to 18% of a consumer's time"):
+        service(slow.with_rates(1, mttr=876), switching=876)
+    with pytest.warns(UserWarning, match="longer than the repair of the link 'first'"):
+        service(slow, switching=60)
+
+
+def test_devices_under_another_name_get_a_warning():
+    with pytest.warns(UserWarning, match="'Fuse' is not read as devices: put them under 'breaker'"):
+        service(feeder(Fuse={"third": "from"}, valve_type="PRV"))
+
+
+@pytest.mark.parametrize(
+    ("unit", "yearly"), [("kVA", "kVAh"), ("m3/hr", "m3"), ("L/s", "(L/s)-hours")]
+)
+def test_the_unit_of_the_yearly_loss(unit, yearly):
+    study = service(LINE.with_data(nodes={"demand": 1}, units={"demand": unit}))
+    assert f" {yearly} (exact)" in str(study)
 
 
 def test_the_example_feeder_matches_its_sums_of_first_order():
@@ -192,9 +208,23 @@ def test_a_limit_leaves_true_bounds():
     assert "ASAI" not in str(stopped.value.best)
 
 
+def test_pairs_that_a_limit_leaves_out_are_bounded_by_way_of_a_hub():
+    # The memory suffices for one study, and not for the importances of a hundred.
+    mesh = Network([*grid(4, 4), *(((0, 0), leaf) for leaf in range(300))], q=0.01)
+    traffic = {(leaf, (3, leaf % 4) if leaf % 2 else leaf + 2): 1 for leaf in range(0, 298)}
+    truth = service(mesh, traffic=traffic, rtol=0).pairs.unavailability
+    with pytest.raises(LimitError) as stopped:
+        service(mesh, traffic=traffic, max_memory=600_000)
+    pairs = stopped.value.best.pairs
+    assert (pairs.error > 0).all()
+    assert (pairs.unavailability <= truth).all()
+    assert (truth <= pairs.unavailability + pairs.error).all()
+    assert stopped.value.best.unserved_bounds[1] < 1.1 * truth.sum()
+
+
 def test_tables_have_units_and_rank_by_the_loss():
     study = service(REPAIRED.with_data(nodes={"demand": [0, 1, 5]}, units={"demand": "m³/h"}))
-    assert study.to_pandas().loc["yearly"].tolist() == [study.yearly, "m³ a year"]
+    assert study.to_pandas().loc["yearly"].tolist() == [study.yearly, "m³ a year", 0]
     assert study.nodes.ranking() == [2, 1, 0]
     assert study.nodes.to_pandas().loc["b", "yearly"] == close(8760 * 5 * 0.28)
     assert study.components.ranking() == [1, 0]

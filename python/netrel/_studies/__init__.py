@@ -2,5 +2,6 @@
 
 `service`, `outages` and `zones` are the calls. They read who is to be served with `demands`, the
 breakers and switches with `protection`, and how often each component fails with `frequencies`.
-`indices` turns what the core finds into a `Service`, which is in `results`, and its `tables`.
+`figures` calls the core, and `indices` turns what that finds into a `Service`, which is in
+`results`, and its `tables`.
 """

@@ -65,22 +65,6 @@ class Study:
             rest=self._summed(others, availability, components, figures["is_exact"]),
         )
 
-    def unknown(self) -> Service:
-        """The bounds that hold before any work has been done."""
-        count, zeros = len(self._rows), np.zeros(len(self._failures.q))
-        figures: _core._Figures = {
-            "availability": np.ones(count),
-            "unavailability": np.zeros(count),
-            "undecided": np.ones(count),
-            "frequency": np.zeros(count),
-            "can_be_served": np.ones(count, bool),
-            "birnbaum": zeros,
-            "birnbaum_error": zeros + self._demands.demand.sum(),
-            "is_exact": False,
-            "switching": None,
-        }
-        return self.service(figures)
-
     def _first_stage(self, figures: _core._Figures) -> tuple[Floats, Floats]:
         """How often each consumer waits for the switching, and the demand that each fault hits."""
         demands, rows = self._demands, self._rows
@@ -119,7 +103,7 @@ class Study:
         )
 
     def _components(self, figures: _core._Figures, interrupted: Floats) -> ComponentLosses:
-        _, q, frequency, _ = self._failures
+        q, frequency = self._failures.q, self._failures.frequency
         # The loss is linear in q, so this product is the loss less that with the component up.
         improvement = q * figures["birnbaum"] + self._years_to_switch * frequency * interrupted
         return ComponentLosses(

@@ -78,8 +78,12 @@ class Outages(Tabular, Sequence[Outage]):
     ----------
     cut_off : tuple
         The nodes with demand that no source reaches even with no fault. They are in no outage.
+    never_served : float
+        Their demand.
     unit : str
         The unit of the demand, or "" if none is known.
+    question : str
+        In words, what is to be served.
 
     Examples
     --------
@@ -88,12 +92,19 @@ class Outages(Tabular, Sequence[Outage]):
     [1, 2]
     """
 
-    __slots__ = ("_arrays", "_components", "_network", "_unit")
+    __slots__ = ("_arrays", "_components", "_network", "_never_served", "_question", "_unit")
 
-    def __init__(self, network: Network, arrays: _core._OutageArrays, unit: str) -> None:
+    def __init__(
+        self,
+        network: Network,
+        arrays: _core._OutageArrays,
+        unit: str,
+        question: str,
+        never_served: float,
+    ) -> None:
         # A list of a large grid is long, so an item is made only when it is asked for.
-        self._network, self._arrays, self._unit = network, arrays, unit
-        self._components = network.components
+        self._network, self._components, self._arrays = network, network.components, arrays
+        self._unit, self._question, self._never_served = unit, question, never_served
 
     @property
     def cut_off(self) -> tuple[Hashable, ...]:
@@ -101,9 +112,19 @@ class Outages(Tabular, Sequence[Outage]):
         return tuple(map(self._network.nodes.__getitem__, self._arrays["unreached"]))
 
     @property
+    def never_served(self) -> float:
+        """The demand of the nodes that are `cut_off`."""
+        return self._never_served
+
+    @property
     def unit(self) -> str:
         """The unit of the demand, or "" if none is known."""
         return self._unit
+
+    @property
+    def question(self) -> str:
+        """In words, what is to be served."""
+        return self._question
 
     def __len__(self) -> int:
         return len(self._arrays["lost"])
@@ -113,7 +134,10 @@ class Outages(Tabular, Sequence[Outage]):
     @overload
     def __getitem__(self, index: slice) -> list[Outage]: ...
     def __getitem__(self, index: int | slice) -> Outage | list[Outage]:
-        rows = range(len(self))[index]
+        try:
+            rows = range(len(self))[index]
+        except IndexError:
+            raise IndexError(f"there are only {len(self)} outages") from None
         return self._outage(rows) if isinstance(rows, int) else list(map(self._outage, rows))
 
     def _outage(self, row: int) -> Outage:
@@ -249,4 +273,5 @@ def outages(
         )
     if is_unrated:
         arrays["probability"][:] = math.nan
-    return Outages(network, arrays, demands.unit)
+    never_served = math.fsum(demands.demand[arrays["unreached"]])
+    return Outages(network, arrays, demands.unit, demands.question, never_served)

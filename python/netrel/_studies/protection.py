@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -10,18 +11,25 @@ from numpy.typing import NDArray
 from netrel import _core
 from netrel._base.checks import non_negative
 from netrel._base.containers import is_hashable
-from netrel._base.errors import InputError
+from netrel._base.errors import InputError, warn
 from netrel._base.options import either, option
 from netrel._network.columns import NetworkColumns
 from netrel._network.core_graph import core_structure
-from netrel._network.data import values_of
+from netrel._network.data import DEVICES, values_of
 from netrel._network.items import ItemFinder, component_positions, positions_by_kind
 from netrel._network.network import Network, columns_of
 from netrel._probability.evaluation import ComponentProbabilities
 
 Flags: TypeAlias = NDArray[np.bool_]
+FirstStage: TypeAlias = tuple[Flags, list[bool]]
+"""The devices that limit a fault at first, and whether each link is a standby link."""
 
 _ENDS_AT = {"from": (True, False), "to": (False, True), "both": (True, True)}
+# A column with one of these words in its name, and ends as its values, was surely meant as devices.
+_OTHER_NAMES = {
+    "breaker": re.compile("breaker|fuse|recloser", re.IGNORECASE),
+    "switch": re.compile("switch|valve|isolator|disconnector|sectionali", re.IGNORECASE),
+}
 
 
 class Plant(NamedTuple):
@@ -71,8 +79,8 @@ class Protection:
             )
         return 0.0
 
-    def first_stage(self) -> tuple[Flags, list[bool]]:
-        """The devices that limit a fault until the switching is done, and the standby links."""
+    def first_stage(self) -> FirstStage:
+        """What holds until the switching is done."""
         breakers = self._breakers if self._breakers.any() else self._switches
         return _or_everywhere(breakers), self._standby.tolist()
 
@@ -83,6 +91,10 @@ def _or_everywhere(devices: Flags) -> Flags:
 
 
 def _devices(columns: NetworkColumns, name: str) -> Flags:
+    for title in filter(_OTHER_NAMES[name].search, columns.data.links):
+        places = (place for _, place in _given(columns, title) if isinstance(place, str))
+        if title not in DEVICES and any(place.lower() in _ENDS_AT for place in places):
+            warn(f"the link column {title!r} is not read as devices: put them under {name!r}")
     devices = np.zeros((columns.link_count(), 2), bool)
     for link, place in _given(columns, name):
         if not isinstance(place, str) or place not in _ENDS_AT:

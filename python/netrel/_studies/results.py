@@ -7,8 +7,6 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from netrel._base.pickling import pickled_by_field
 from netrel._base.text import printable
 from netrel._base.units import HOURS_A_YEAR
@@ -25,7 +23,7 @@ if TYPE_CHECKING:
 INDICES = ("unserved", "total", "fraction", "yearly", "saifi", "saidi", "caidi", "asai")
 # Bounds are rounded outwards, so they get one digit more than a value. ASAI begins with nines.
 _BOUND_DIGITS, _ASAI_DIGITS = 7, 9
-# If the bounds of SAIDI are further apart than this share, the indices without bounds say nothing.
+# Bounds that are further apart than this share of the lower one are rough.
 _ROUGH = 0.1
 
 
@@ -35,8 +33,8 @@ class Service(Summarised):
     """How much demand or traffic a network loses, whom that hits, and which components cause it.
 
     It comes from `service`; the constructor is not part of the interface. Times are in hours, and a
-    year has 8,760. Unless it is `exact`, each loss is the lower end of its bounds: the combinations
-    of faults that were left out count as harmless, which most are.
+    year has 8,760. Unless it is `exact`, the loss of the whole and of each consumer is the lower
+    end of its bounds: the combinations of faults that were left out count as harmless, as most are.
 
     Attributes
     ----------
@@ -104,18 +102,44 @@ class Service(Summarised):
     never_served: float = 0.0
     rest: Service | None = None
 
+    @property
+    def consumers(self) -> Consumers:
+        """Whichever of `nodes` and `pairs` the study has."""
+        table = self.pairs if self.nodes is None else self.nodes
+        assert table is not None
+        return table
+
     def to_pandas(self) -> pd.DataFrame:
         """Give the indices as a table. `nodes`, `pairs` and `components` have tables of their own.
 
         Returns
         -------
         pandas.DataFrame
-            A row for each index from `unserved` to `asai`, with its ``value`` and its ``unit``.
+            A row for each index from `unserved` to `asai`, with its ``value``, its ``unit``, and
+            the ``error`` that it may have, which is NaN where that is unknown. Like the attributes,
+            they count what is never served.
         """
         units = [self.unit, self.unit, "", f"{yearly_unit(self.unit)} a year"]
         units += ["interruptions a year", "hours a year", "hours", ""]
+        gap, more_hours, unknown = self._gap(), self._more_hours(), 0 if self.exact else math.nan
+        errors = [gap, 0, gap / (self.total or math.nan), HOURS_A_YEAR * gap]
+        errors += [unknown, more_hours, unknown, more_hours / HOURS_A_YEAR]
         values = [getattr(self, name) for name in INDICES]
-        return data_frame({"value": values, "unit": units}, INDICES, "index")
+        return data_frame({"value": values, "unit": units, "error": errors}, INDICES, "index")
+
+    def _gap(self) -> float:
+        """The most by which `unserved` may be too low."""
+        return float((self.consumers.demand * self.consumers.error).sum())
+
+    def _more_hours(self) -> float:
+        """The most by which `saidi` may be too low."""
+        customers = self.consumers.customers
+        errors = float((customers * self.consumers.error).sum())
+        return HOURS_A_YEAR * errors / (float(customers.sum()) or math.nan)
+
+    def _is_rough(self) -> bool:
+        """Whether the bounds are so far apart that the figures without any say nothing."""
+        return self._gap() > _ROUGH * self.unserved or self._more_hours() > _ROUGH * self.saidi
 
     def __repr__(self) -> str:
         return str(self)
@@ -124,15 +148,16 @@ class Service(Summarised):
         facts = {"service": self.question}
         if self.rest is not None:
             amount = with_unit(self.never_served, self.unit)
-            facts["never served"] = f"{amount} at {cut_off_wording(self.cut_off)}; left out below"
+            facts["never served"] = f"{cut_off_wording(self.cut_off)}, with a demand of {amount}"
+            facts["figures"] = "for the rest, without what is never served"
         facts |= (self.rest or self)._figures()
         return {name: printable(text) for name, text in facts.items()}
 
     def _figures(self) -> dict[str, str]:
         """The indices as text, each with its unit and with what is known of its precision."""
-        consumers = self.pairs if self.nodes is None else self.nodes
-        assert consumers is not None
-        gap = self.unserved_bounds[1] - self.unserved
+        if not self.total and math.isnan(self.saidi):
+            return {"yearly loss": "none, since there is no demand to lose"}
+        gap, more_hours = self._gap(), self._more_hours()
         yearly, unserved = _shown(self.yearly, HOURS_A_YEAR * gap), _shown(self.unserved, gap)
         figures = {
             "yearly loss": f"{yearly} {yearly_unit(self.unit)}{' (exact)' * self.exact}",
@@ -140,7 +165,6 @@ class Service(Summarised):
         }
         if math.isnan(self.saidi):
             return figures
-        more_hours = HOURS_A_YEAR * float(np.average(consumers.error, weights=consumers.customers))
         about = "" if self.exact else "about "
         indices = {
             "SAIFI": f"{about}{self.saifi:.6g} interruptions a year for the mean customer",
@@ -148,10 +172,13 @@ class Service(Summarised):
             "CAIDI": f"{about}{self.caidi:.6g} hours an interruption",
             "ASAI": about + shown_value(self.asai, self.saidi / HOURS_A_YEAR, _ASAI_DIGITS),
         }
-        if more_hours > _ROUGH * self.saidi:
+        if self._is_rough():
             return figures | {"SAIDI": indices["SAIDI"]}
         if math.isnan(self.saifi):
-            del indices["SAIFI"], indices["CAIDI"]
+            indices["SAIFI"] = (
+                "unknown: it needs rates for all that can fail, in their steady state"
+            )
+            del indices["CAIDI"]
         return figures | indices
 
 

@@ -5,18 +5,15 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal
 
-import numpy as np
-
-from netrel import _core
 from netrel._base.checks import non_negative
 from netrel._base.docstrings import with_shared_docs
-from netrel._base.errors import LimitError
 from netrel._base.options import option
 from netrel._network.network import as_network, columns_of
 from netrel._network.question import Labels
 from netrel._runtime.budget import CallBudget
 from netrel._studies.demands import NodeAmounts, demands_for, in_groups
-from netrel._studies.frequencies import check_rates_for_switching, failures_at
+from netrel._studies.figures import core_figures
+from netrel._studies.frequencies import check_switching, failures_at
 from netrel._studies.indices import Study
 from netrel._studies.protection import Protection
 from netrel._studies.results import Service
@@ -115,19 +112,13 @@ def service(
         demands = demands_for(network, sources, demand, traffic, customers, budget)
         failures = failures_at(columns, protection.probabilities(), time)
         if hours:
-            check_rates_for_switching(columns, failures)
+            check_switching(columns, failures, hours)
         consumers, rows = in_groups(network, demands)
         has_frequencies = time is None and not failures.without_rates
         study = Study(network, demands, rows, failures, hours, has_frequencies)
-        components = np.column_stack([failures.p, failures.q, failures.frequency])
         stage = protection.first_stage() if hours else None
-        arguments = protection.plant(), components, consumers, stage, rtol
-        try:
-            return study.service(_core.service(*arguments, budget.limits().core))
-        except _core.LimitReached as stop:
-            kind, size, known = stop.args
-            error = budget.error(kind, size)
-        except LimitError as too_late:
-            error, known = too_late, None
-        error.best = study.unknown() if known is None else study.service(known)
-        raise error
+        figures, error = core_figures(network, protection, failures, consumers, stage, rtol, budget)
+        if error is not None:
+            error.best = study.service(figures)
+            raise error
+    return study.service(figures)

@@ -1,24 +1,20 @@
 """Amounts with their units, and lists of consumers, in words."""
 
+import re
 from collections.abc import Hashable
 
 from netrel._base.hints import MOST_LABELS_SHOWN
 
-_YEARLY_UNITS = {
-    "kW": "kWh",
-    "MW": "MWh",
-    "GW": "GWh",
-    "nodes": "node-hours",
-    "pairs": "pair-hours",
-    "": "demand-hours",
-}
+_YEARLY_UNITS = {"nodes": "node-hours", "pairs": "pair-hours", "": "demand-hours"}
+_POWER = re.compile(r"[kMG]?(W|VA)", re.IGNORECASE)
+_PER_HOUR = re.compile(r"(.+?) ?/ ?(h|hr|hour)", re.IGNORECASE)
 
 
 def yearly_unit(unit: str) -> str:
     """The unit of a demand in `unit` that goes on for some hours, such as MWh for MW."""
-    if unit.endswith("/h"):
-        return unit.removesuffix("/h")
-    return _YEARLY_UNITS.get(unit, f"{unit} * h")
+    if per_hour := _PER_HOUR.fullmatch(unit):
+        return per_hour[1]
+    return f"{unit}h" if _POWER.fullmatch(unit) else _YEARLY_UNITS.get(unit, f"({unit})-hours")
 
 
 def with_unit(value: float, unit: str) -> str:
