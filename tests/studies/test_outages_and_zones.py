@@ -72,6 +72,20 @@ def test_a_large_mesh_needs_no_look_at_every_pair():
     ]
 
 
+def test_the_top_outages_of_large_zones_take_little_memory():
+    mains = [Link((side, i), (side, i + 1)) for side in "xy" for i in range(700)]
+    ends = [Link(node, (side, i)) for side in "xy" for node, i in (("s", 0), ("t", 700))]
+    network = Network([*ends, *mains], q=[0.1] * 1403 + [0.5])
+    network = network.with_switches([((link.u, link.v), link.u) for link in ends])
+    found = outages(network, ["s"], demand={"t": 1}, top=3, max_memory=1 << 20)
+    assert [outage.risk for outage in found] == [0.05] * 3
+
+
+def test_an_outage_of_many_parallel_links():
+    (outage,) = outages(Network([(0, 1)] * 70, q=0.5), [0], max_size=100)
+    assert outage.probability == 0.5**70
+
+
 def test_long_lists_keep_to_the_memory_allowed():
     ring = Network([(i, (i + 1) % 2000) for i in range(2000)], q=0.1)
     with pytest.raises(LimitError, match="lower max_size"):

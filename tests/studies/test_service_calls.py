@@ -208,6 +208,26 @@ def test_a_limit_leaves_true_bounds():
     assert "ASAI" not in str(stopped.value.best)
 
 
+@pytest.mark.filterwarnings("ignore:.*longer than the repair")
+def test_a_limit_before_the_switching_stage_leaves_true_errors():
+    switched = feeder(breaker={"first": "from"}, switch="from")
+    truth = service(switched, switching=40).components.improvement
+    with pytest.raises(LimitError) as stopped:
+        service(switched, switching=40, timeout=0)
+    best = stopped.value.best
+    assert (abs(truth - best.components.improvement) <= best.components.error).all()
+    assert math.isnan(best.saifi)
+
+
+def test_saifi_is_close_also_where_the_customers_have_no_demand():
+    # The demand hangs on one slowly repaired link, and the customers on many quick ones.
+    mesh = [Link(u, v, Repairable(10, 0.1)) for u, v in grid(9, 9)]
+    town = Network([*mesh, Link((4, 4), "mill", Repairable(1e4, 1e3))], sources=[(4, 4)])
+    arguments = {"demand": {"mill": 1}, "customers": {(3, 3): 1}}
+    want = service(town, **arguments, rtol=0).saifi
+    assert service(town, **arguments, rtol=1e-3).saifi == close(want, rtol=1e-2)
+
+
 def test_pairs_that_a_limit_leaves_out_are_bounded_by_way_of_a_hub():
     # The memory suffices for one study, and not for the importances of a hundred.
     mesh = Network([*grid(4, 4), *(((0, 0), leaf) for leaf in range(300))], q=0.01)

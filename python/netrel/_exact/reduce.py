@@ -42,7 +42,7 @@ _SENTENCES = {
     "dead end": "removed the link from {0} to {1}, which leads to no terminal",
     "into source": "removed the link from {0} into {1}",
     "cycle": "removed the link from {0} to {1}, which no simple path can use",
-    "two-way": "the link from {0} to {1} became two-way, since no path could use its reverse",
+    "two-way": "the link from {0} to {1} became two-way, since no path needs its reverse",
     "useless block": "removed links behind {0} that lead to no terminal",
     "split": "the links behind {0} are solved on their own",
     "hopeless": "too few terminals can be reached",

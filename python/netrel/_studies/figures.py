@@ -45,6 +45,8 @@ def core_figures(
     hub = hub_consumers(columns_of(network), consumers)
     from_hub = hub and ask(hub, None, math.inf, budget.part(0, 0))[0]
     figures, error = ask(consumers, stage, rtol, budget)
+    if error is not None:
+        figures["frequency"][figures["undecided"] == 1] = math.nan
     # Without the switching stage, the upper bounds would not hold.
     if error is not None and from_hub and (stage is None or figures["switching"] is not None):
         narrow(figures, consumers, from_hub)

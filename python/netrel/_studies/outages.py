@@ -245,7 +245,8 @@ def outages(
     Notes
     -----
     Each node's cuts are found by short searches around it, and from those of its neighbours. So the
-    work grows with the length of the lists, and not with the number of pairs.
+    work grows with the length of the lists that there would be with demand at every node, and not
+    with the number of pairs.
 
     Examples
     --------

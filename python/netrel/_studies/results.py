@@ -7,6 +7,8 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from netrel._base.pickling import pickled_by_field
 from netrel._base.text import printable
 from netrel._base.units import HOURS_A_YEAR
@@ -25,6 +27,7 @@ INDICES = ("unserved", "total", "fraction", "yearly", "saifi", "saidi", "caidi",
 _BOUND_DIGITS, _ASAI_DIGITS = 7, 9
 # Bounds that are further apart than this share of the lower one are rough.
 _ROUGH = 0.1
+_NEEDS_RATES = "it needs rates for all that can fail, in their steady state"
 
 
 @pickled_by_field
@@ -175,9 +178,8 @@ class Service(Summarised):
         if self._is_rough():
             return figures | {"SAIDI": indices["SAIDI"]}
         if math.isnan(self.saifi):
-            indices["SAIFI"] = (
-                "unknown: it needs rates for all that can fail, in their steady state"
-            )
+            has_rates = not np.isnan(self.consumers.frequency).all()
+            indices["SAIFI"] = f"unknown: {'a limit was met' if has_rates else _NEEDS_RATES}"
             del indices["CAIDI"]
         return figures | indices
 

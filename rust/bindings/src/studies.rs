@@ -131,12 +131,12 @@ pub fn outages<'py>(
     let sources: Vec<NodeId> = sources.into_iter().map(NodeId).collect();
     let (demand, q) = (demand.to_vec()?.into(), q.to_vec()?);
     let Outages { ranked, nodes, unreached } = limits.run_to_end(py, storage, |budget| {
-        Ok(Outages::new(&plant, &sources, &demand, &q, max_size, budget)?.only_first(top))
+        Outages::new(&plant, &sources, &demand, &q, max_size, top, budget)
     })?;
     Ok(OutageArrays {
-        components: lists(py, ranked.iter().map(|outage| &outage.components)),
+        components: lists(py, ranked.iter().map(|outage| &outage.components[..])),
         nodes: PyArray1::from_iter(py, ranked.iter().map(|outage| outage.nodes)),
-        node_lists: lists(py, nodes.iter()),
+        node_lists: lists(py, nodes.iter().map(Vec::as_slice)),
         lost: PyArray1::from_iter(py, ranked.iter().map(|outage| outage.lost)),
         probability: PyArray1::from_iter(py, ranked.iter().map(|outage| outage.probability)),
         unreached: unreached.into_iter().map(usize::from).collect(),
@@ -188,7 +188,7 @@ fn array<T: Element>(py: Python<'_>, values: Vec<T>) -> Array<'_, T> {
 
 fn lists<'a, 'py, T: Copy + Into<usize> + 'a>(
     py: Python<'py>,
-    all: impl Iterator<Item = &'a Vec<T>>,
+    all: impl Iterator<Item = &'a [T]>,
 ) -> Lists<'py> {
     let (mut members, mut starts) = (Vec::new(), vec![0]);
     for list in all {

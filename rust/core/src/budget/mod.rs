@@ -93,6 +93,8 @@ pub struct Budget<'a> {
     progress: f64,
     /// The progress at the start of the current phase, and how much the phase adds.
     phase: (f64, f64),
+    /// Whether reports are ignored, since a caller reports for a larger whole.
+    is_muted: bool,
 }
 
 impl<'a> Budget<'a> {
@@ -151,9 +153,17 @@ impl<'a> Budget<'a> {
 
     /// Runs `work` on this thread alone, and ignores the progress that it reports.
     pub(crate) fn alone<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let (threads, phase) = (self.threads.replace(1), std::mem::take(&mut self.phase));
+        let threads = self.threads.replace(1);
+        let result = self.muted(work);
+        self.threads = threads;
+        result
+    }
+
+    /// Runs `work`, and ignores its phases and the progress that it reports.
+    pub(crate) fn muted<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let before = (self.phase, std::mem::replace(&mut self.is_muted, true));
         let result = work(self);
-        (self.threads, self.phase) = (threads, phase);
+        (self.phase, self.is_muted) = before;
         result
     }
 
@@ -168,13 +178,27 @@ impl<'a> Budget<'a> {
 
     /// Notes that `share` of the current phase is done.
     pub(crate) fn report(&mut self, share: f64) {
-        self.progress = self.progress.max(self.phase.0 + share * self.phase.1).min(1.0);
+        if !self.is_muted {
+            self.progress = self.progress.max(self.phase.0 + share * self.phase.1).min(1.0);
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn muted_work_leaves_the_progress_and_the_phase_as_they_were() {
+        let mut budget = Budget::default();
+        budget.begin_phase(0.5);
+        budget.muted(|budget| {
+            budget.begin_phase(1.0);
+            budget.report(1.0);
+        });
+        budget.report(0.5);
+        assert_eq!(budget.progress, 0.25);
+    }
 
     #[test]
     fn a_passed_deadline_stops_the_work() {

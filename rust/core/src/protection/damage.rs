@@ -19,7 +19,7 @@ pub struct Damage<'a> {
 }
 
 impl<'a> Damage<'a> {
-    /// No two links, nodes or events of `network` may have the same symbol, unless it is a constant.
+    /// No two links, nodes or events of `network` may share a symbol, unless it is a constant.
     pub fn none(network: &'a Network<Symbol>) -> Self {
         let symbol_count = 1 + network.chances().fold(Symbol::ALWAYS, Symbol::max).0;
         let conditions = network.conditions.iter_enumerated();

@@ -6,7 +6,7 @@
 //! | nodes | what fails for the zone |
 //! |---|---|
 //! | none | its only link |
-//! | one | that node. The zone's links to other zones are of no use without it, so they never fail |
+//! | one | that node. Its links to other zones are of no use without it, so they never fail |
 //! | several, with one-way links between them | a new event, which all of them need |
 //!
 //! Whatever a member needs, the whole zone needs. Without devices inside a zone there is nothing to
@@ -15,7 +15,7 @@
 use super::{Damage, Devices, Zones};
 use crate::algebra::{Algebra, Chance, Symbol, Tape};
 use crate::problem::{Condition, ConditionId, ConditionKind, Link, Network, Node, NodeId, Origin};
-use crate::util::{IdVec, Pieces, filled, ids};
+use crate::util::{IdVec, Pieces, filled, grouped, ids};
 
 pub struct Zoned {
     /// Each node's origin is its own position.
@@ -73,6 +73,11 @@ impl Zoned {
         let links = links.filter(|link| link.ends[0] != link.ends[1]).collect();
         let network = Network { nodes: nodes.collect(), links, conditions };
         Self { network, node_of, zone_of_input }
+    }
+
+    /// The inputs in each zone, or the one of each event, by the symbol of its chance on `tape`.
+    pub fn members(&self, tape: &Tape) -> IdVec<Symbol, Vec<usize>> {
+        grouped(tape.symbol_count(), self.zone_of_input.iter().copied().zip(0..))
     }
 
     /// The nodes that some of the former ones have become.

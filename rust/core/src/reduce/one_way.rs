@@ -22,16 +22,18 @@
 //! the link may as well be two-way, and the engines are faster once no one-way link is left. This
 //! is done for u → v if every path to v passes u, or if v is the only terminal. Such reverses stay
 //! useless when all are added together, since they lead only to nodes that a path has visited
-//! already, or start where it ends. It is also done if u is a source that may fail, and so has a
-//! sure link from the root: a path that comes back to u could have begun there.
-//!
-//! It is not done where most links would stay one-way even so. The sweep then gains from following
-//! their direction, and every two-way link works against that.
-//!
+//! already, or start where it ends.//!
 //! That would not hold with the reverses that are useless by the second half of `Cycle`. Take the
 //! arcs r → a → b → c → t, r → c and a → t. Every path to b passes a, so b → a alone is useless.
 //! Every path on from b passes c, so c → b alone is useless. But together they make the new path
 //! r → c → b → a → t.
+//!
+//! The link also becomes two-way if a sure link leads from the root to u, as for a source that may
+//! fail. A path that uses such reverses could begin after the last of them instead, and the
+//! argument above covers the rest of it.
+//!
+//! None of this is done where most links would stay one-way even so. The sweep then gains from
+//! following their direction, and every two-way link works against that.
 
 use super::Reducible;
 use super::log::{Log, Rule};

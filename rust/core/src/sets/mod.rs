@@ -25,7 +25,7 @@ mod view;
 use crate::budget::{Budget, Limit};
 use crate::problem::Problem;
 use cuts::Cuts;
-pub use node_cuts::{NodeCut, cuts_of_each_node};
+pub use node_cuts::cuts_of_each_node;
 use paths::Paths;
 
 /// A batch that holds a set ends after about this much work. Longer batches take fewer calls, and

@@ -14,7 +14,8 @@
 //!
 //! In a mesh the way round a fault is short, so a node costs a few short searches, whatever the
 //! size of the network. A cut near the sources is searched once, and then passed on from node to
-//! node. So the work grows with the length of the answer, and not with the number of pairs.
+//! node. So for single and double faults the work grows with the length of all nodes' lists, and
+//! not with the number of pairs.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -30,8 +31,9 @@ use crate::util::{Adjacency, IdVec, Neighbour, filled};
 const BYTES_PER_ENTRY: usize = 48;
 /// The same for a cut itself, with its key and its list of nodes.
 const BYTES_PER_CUT: usize = 256;
-/// A candidate's subsets are counted in a word. A search for cuts this large would never end anyway.
-const MOST_MEMBERS: usize = usize::BITS as usize - 1;
+/// The same for a candidate that waits for its turn, and for each of its members.
+const BYTES_PER_CANDIDATE: usize = 2 * size_of::<Members>();
+const BYTES_PER_MEMBER: usize = 2 * size_of::<Symbol>();
 
 /// Some components, in ascending order. Millions are tried, so the usual few take no allocation.
 pub type Members = SmallVec<[Symbol; 3]>;
@@ -53,8 +55,10 @@ pub fn cuts_of_each_node(
     let damage = Damage::none(network);
     let order = damage.reached_from(sources);
     let mut search = Search::new(network, damage, sources, &order);
-    for &node in &order {
-        search.find_cuts_of(node, max_size.min(MOST_MEMBERS), budget)?;
+    budget.begin_phase(1.0);
+    for (done, &node) in order.iter().enumerate() {
+        budget.report(done as f64 / order.len() as f64);
+        search.find_cuts_of(node, max_size, budget)?;
     }
     search.cuts.retain(|cut| !cut.nodes.is_empty());
     Ok(search.cuts)
@@ -124,23 +128,25 @@ impl<'a> Search<'a> {
         budget: &mut Budget,
     ) -> Result<(), Limit> {
         // The candidates go by size, so a cut is known before any that contains it.
-        let mut by_size = vec![vec![Members::new()]];
+        let (mut by_size, mut claimed) = (vec![vec![Members::new()]], 0);
         for size in 0..=max_size {
             let Some(mut candidates) = by_size.get_mut(size).map(std::mem::take) else { break };
             candidates.sort_unstable();
             candidates.dedup();
             for candidate in candidates {
                 let start = self.try_candidate(&candidate, node, budget)?;
-                for larger in start
-                    .filter(|_| size < max_size)
-                    .into_iter()
-                    .flat_map(|start| self.extensions(&candidate, start, node, max_size))
-                {
+                let Some(start) = start.filter(|_| size < max_size) else { continue };
+                for larger in self.extensions(&candidate, start, node, max_size) {
+                    let bytes = BYTES_PER_CANDIDATE + larger.len() * BYTES_PER_MEMBER;
+                    budget.claim(bytes)?;
+                    claimed += bytes;
                     by_size.resize_with(by_size.len().max(larger.len() + 1), Vec::new);
                     by_size[larger.len()].push(larger);
                 }
+                budget.poll(self.cuts_of[start].len())?;
             }
         }
+        budget.release(claimed);
         self.status[node] = Status::Done;
         Ok(())
     }
@@ -153,9 +159,9 @@ impl<'a> Search<'a> {
         node: NodeId,
         budget: &mut Budget,
     ) -> Result<Option<NodeId>, Limit> {
-        let mut known = self.cuts_within(candidate);
+        let mut known = self.cuts_within(candidate, budget)?;
         if known.iter().any(|cut| self.cut_off_by[node].contains(cut)) {
-            return budget.poll(known.len()).map(|()| None);
+            return Ok(None);
         }
         known.extend(self.positions.get(candidate).copied());
         candidate.iter().for_each(|&member| self.damage.set_down(member, true));
@@ -164,7 +170,7 @@ impl<'a> Search<'a> {
         if start.is_none() {
             self.note_cut(candidate, node, budget)?;
         }
-        budget.poll(self.seen.len() + (1 << candidate.len())).map(|()| start)
+        budget.poll(self.seen.len()).map(|()| start)
     }
 
     /// The larger candidates that follow from one which leaves a path from `start` to `node`.
@@ -187,14 +193,29 @@ impl<'a> Search<'a> {
         unions.filter(|union| (candidate.len() + 1..=max_size).contains(&union.len())).collect()
     }
 
-    /// The positions of the known cuts that are proper subsets of `candidate`.
-    fn cuts_within(&self, candidate: &Members) -> SmallVec<[usize; 8]> {
+    /// The positions of the known cuts that are proper subsets of `candidate`. It goes through its
+    /// subsets or through the cuts, whichever are fewer.
+    fn cuts_within(
+        &self,
+        candidate: &Members,
+        budget: &mut Budget,
+    ) -> Result<SmallVec<[usize; 8]>, Limit> {
+        let subset_count = 2_usize.saturating_pow(candidate.len() as u32);
+        budget.poll(subset_count.min(self.cuts.len()))?;
+        if subset_count > self.cuts.len() {
+            let is_within = |members: &Members| {
+                members.len() < candidate.len() && members.iter().all(|it| candidate.contains(it))
+            };
+            return Ok((0..self.cuts.len())
+                .filter(|&cut| is_within(&self.cuts[cut].members))
+                .collect());
+        }
         let subset = |mask: usize| -> Members {
             let chosen = candidate.iter().enumerate().filter(|(bit, _)| mask >> bit & 1 == 1);
             chosen.map(|(_, &member)| member).collect()
         };
-        let masks = 1..(1 << candidate.len()) - 1;
-        masks.filter_map(|mask| self.positions.get(&subset(mask)).copied()).collect()
+        let masks = 1..subset_count - 1;
+        Ok(masks.filter_map(|mask| self.positions.get(&subset(mask)).copied()).collect())
     }
 
     /// Searches backwards from `target` over what works, for a node that is known to be supplied.

@@ -19,6 +19,16 @@ pub fn filled<I, T: Clone>(count: usize, value: T) -> IdVec<I, T> {
     vec![value; count].into()
 }
 
+/// For each of the first `count` ids, the values that come with it in `pairs`, in their order.
+pub fn grouped<I: Id, T: Clone>(
+    count: usize,
+    pairs: impl IntoIterator<Item = (I, T)>,
+) -> IdVec<I, Vec<T>> {
+    let mut groups = vec![Vec::new(); count];
+    pairs.into_iter().for_each(|(id, value)| groups[id.into()].push(value));
+    groups.into()
+}
+
 /// Defines an [`Id`].
 macro_rules! id_type {
     ($(#[$doc:meta])* $name:ident) => {

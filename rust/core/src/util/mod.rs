@@ -13,7 +13,7 @@ pub use adjacency::{Adjacency, Neighbour};
 pub use bits::{Aligned, Bits};
 pub use dominators::Dominators;
 pub(crate) use id::id_type;
-pub use id::{Id, IdVec, filled, ids};
+pub use id::{Id, IdVec, filled, grouped, ids};
 pub use pieces::Pieces;
 pub(crate) use simd::with_simd;
 pub use simd::{SimdLevel, UnknownSimdLevel};

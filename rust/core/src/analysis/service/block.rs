@@ -74,7 +74,7 @@ impl ServiceInBlock {
         terminals.map(|node| (node, self.block.network.nodes[node].origin))
     }
 
-    /// The mass that the last pass dropped, at the doubted chances. It is zero only if no state was.
+    /// The mass that the last pass dropped, at the doubted chances. It is zero only if exact.
     pub fn dropped(&self) -> f64 {
         self.recorded.as_ref().map_or(1.0, |recorded| recorded.work.dropped)
     }

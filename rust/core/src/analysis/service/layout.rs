@@ -23,6 +23,8 @@ pub struct Layout {
     pub root: Origin,
     /// Where each consumer is.
     pub consumers: Vec<Origin>,
+    /// The root, and the sources that may fail.
+    sources: Vec<NodeId>,
 }
 
 impl Layout {
@@ -38,13 +40,14 @@ impl Layout {
         let mut sources = zoned.nodes_of(sources);
         sources.sort_unstable();
         sources.dedup();
-        // With the sure sources merged, the network falls apart wherever only they held it together.
+        // With the sure sources merged, the network falls apart where only they held it together.
         let mut is_root: IdVec<NodeId, bool> = filled(root.0 + 1, false);
         for source in sources.extract_if(.., |&mut source| network.nodes[source].is_perfect()) {
             is_root[source] = true;
         }
         let merged = |node: NodeId| if is_root[node] { root } else { node };
         let consumers: Vec<NodeId> = consumers.map(|node| merged(zoned.node_of[node])).collect();
+        let with_root = [&sources[..], &[root]].concat();
         let mut problem =
             Problem { network, question: Question { sources, ..Question::connecting(root.0, []) } };
         problem.add_root(Origin(root.0));
@@ -53,7 +56,7 @@ impl Layout {
         let mut tape = tape.clone();
         let blocks = blocks_from_root(problem, &mut tape, budget)?;
         let consumers = consumers.into_iter().map(|node| Origin(node.0)).collect();
-        Ok(Self { blocks, tape, root: Origin(root.0), consumers })
+        Ok(Self { blocks, tape, root: Origin(root.0), consumers, sources: with_root })
     }
 
     pub fn has_one_way_links(&self) -> bool {
@@ -61,13 +64,16 @@ impl Layout {
     }
 
     /// Says of each consumer whether it is in the largest set of nodes that two-way links hold
-    /// together without the root.
+    /// together without a source.
     pub fn are_in_main_piece(&self) -> Vec<bool> {
         let ends = self.blocks.iter().flat_map(|Problem { network, .. }| {
             let origins = |link: &Link<Symbol>| link.ends.map(|end| network.nodes[end].origin.0);
             network.links.iter().filter(|link| !link.one_way).map(origins)
         });
-        let pieces = Pieces::new(self.root.0 + 1, ends.filter(|ends| !ends.contains(&self.root.0)));
+        let mut is_source = vec![false; self.root.0 + 1];
+        self.sources.iter().for_each(|source| is_source[source.0] = true);
+        let inner = ends.filter(|ends| !ends.iter().any(|&end| is_source[end]));
+        let pieces = Pieces::new(is_source.len(), inner);
         let sizes = pieces.sizes();
         let main = (0..pieces.count).max_by_key(|&piece| sizes[piece]);
         self.consumers.iter().map(|node| Some(pieces.of_vertex[node.0]) == main).collect()

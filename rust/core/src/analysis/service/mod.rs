@@ -25,7 +25,7 @@ use crate::algebra::{Chance, Rated, Symbol};
 use crate::budget::Budget;
 use crate::problem::{Network, NodeId};
 use crate::protection::{Plant, Zoned};
-use rounds::{Study, Task};
+use rounds::{PartState, Study};
 pub use supply::Supply;
 pub use switching::{Switching, SwitchingLoss};
 
@@ -81,14 +81,14 @@ impl Service {
         let intact = network.clone().without_dead(components);
         let intact = Zoned::new(&intact, &plant.devices, &mut tape.clone());
         let zoned = Zoned::new(&network, &plant.devices, &mut tape);
-        let (study, mut tasks) = (Study { zoned, tape, components, rtol }, Vec::new());
-        let ending = (study.deal_out(groups, &intact, &mut tasks, budget))
-            .and_then(|()| study.run(&mut tasks, budget));
-        conclude(ending, Self::from_tasks(&tasks, groups, components.len()))
+        let (study, mut parts) = (Study { zoned, tape, components, rtol }, Vec::new());
+        let ending = (study.deal_out(groups, &intact, &mut parts, budget))
+            .and_then(|()| study.run(&mut parts, budget));
+        conclude(ending, Self::from_parts(&parts, groups, components.len()))
     }
 
     /// Sums the parts in their own order, so that no bit depends on the threads.
-    fn from_tasks(tasks: &[Task], groups: &[Consumers], component_count: usize) -> Self {
+    fn from_parts(parts: &[PartState], groups: &[Consumers], component_count: usize) -> Self {
         let consumers = groups.iter().flat_map(|group| &group.consumers);
         let mut is_known = vec![false; consumers.clone().count()];
         let mut service = Self {
@@ -98,12 +98,12 @@ impl Service {
             birnbaum_error: vec![0.0; component_count],
             is_exact: true,
         };
-        for task in tasks {
-            for (&row, _) in task.rows.iter().zip(&task.can_be_served).filter(|(_, can)| !**can) {
+        for state in parts {
+            for (&row, _) in state.rows.iter().zip(&state.can_be_served).filter(|(_, can)| !**can) {
                 (service.supply[row], service.can_be_served[row]) = (Supply::LOST, false);
             }
-            let Some(found) = &task.findings else { continue };
-            for (&row, &supply) in task.rows.iter().zip(&found.supply) {
+            let Some(found) = &state.findings else { continue };
+            for (&row, &supply) in state.rows.iter().zip(&found.supply) {
                 is_known[row] = true;
                 if service.can_be_served[row] {
                     service.supply[row] = supply;

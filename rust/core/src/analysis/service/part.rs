@@ -22,18 +22,21 @@ use std::sync::Arc;
 
 use super::block::{Reading, ServiceInBlock, Values};
 use super::layout::Layout;
+use super::passes::Effect;
 use super::{Consumer, Supply};
-use crate::algebra::{Chance, Numbers, Rated, Rates, Symbol, Term, Terms};
+use crate::algebra::{Chance, Numbers, Probability, Rated, Rates, Symbol, Term, Terms};
 use crate::analysis::doubt::{DOUBT, doubted};
 use crate::budget::{Budget, Limit};
 use crate::engines::Stats;
-use crate::problem::{NodeId, Origin};
+use crate::problem::{Origin, Problem};
 use crate::tighten::{Target, Tightener};
 use crate::util::{IdVec, filled};
 
 /// A component that never works is taken to work with this chance when states are weighed. All of
 /// its importance lies on that side, and must meet the tolerance, so the usual doubt is too little.
 const DOUBT_OF_DEAD: f64 = 0.01;
+/// The share of the work that is left which the first passes over all blocks are taken to be.
+const FIRST_PASS_PROGRESS: f64 = 0.1;
 
 /// What is known of the consumers of one part.
 #[derive(Clone)]
@@ -43,8 +46,6 @@ pub struct Findings {
     /// Birnbaum's measure of each component, for the loss of these consumers.
     pub birnbaum: Vec<f64>,
     pub birnbaum_error: Vec<f64>,
-    /// By how much their frequencies, weighed by demand, would rise if undecided states were lost.
-    pub frequency_gap: f64,
     /// The most mass that a block has dropped. It is zero if all is exact.
     pub dropped: f64,
 }
@@ -53,6 +54,20 @@ impl Findings {
     /// The memory that the findings on so many consumers and components hold.
     pub fn bytes(consumer_count: usize, component_count: usize) -> usize {
         consumer_count * size_of::<Supply>() + 2 * component_count * size_of::<f64>()
+    }
+}
+
+/// Birnbaum's measure of a term of the tape, and the most that it may be off by.
+#[derive(Clone, Copy, Default)]
+struct Measure {
+    birnbaum: f64,
+    error: f64,
+}
+
+impl Measure {
+    fn add(&mut self, factor: f64, other: Self) {
+        self.birnbaum += factor * other.birnbaum;
+        self.error += factor * other.error;
     }
 }
 
@@ -75,7 +90,7 @@ impl Part {
         rtol: f64,
         budget: &mut Budget,
     ) -> Result<Self, Limit> {
-        let Layout { blocks, tape, root, consumers } = layout;
+        let Layout { blocks, tape, root, consumers, .. } = layout;
         let (terms, mut stats) = (tape.finish(), Stats::default());
         let mut values = Values { actual: IdVec::new(), doubted: IdVec::new() };
         terms.evaluate(&mut Rates, |input| components[input], &mut values.actual);
@@ -85,8 +100,15 @@ impl Part {
         };
         terms.evaluate(&mut Numbers, weight, &mut values.doubted);
         let values = Arc::new(values);
-        let start = |block| {
-            Tightener::start(ServiceInBlock::new(block, values.clone()), rtol, &mut stats, budget)
+        let link_count: usize = blocks.iter().map(|block| block.network.links.len()).sum();
+        let mut links_done = 0;
+        budget.begin_phase(FIRST_PASS_PROGRESS);
+        let start = |block: Problem<Symbol>| {
+            links_done += block.network.links.len();
+            let block = ServiceInBlock::new(block, values.clone());
+            let started = budget.muted(|budget| Tightener::start(block, rtol, &mut stats, budget));
+            budget.report(links_done as f64 / link_count as f64);
+            started
         };
         let blocks = blocks.into_iter().map(start).collect::<Result<_, _>>()?;
         Ok(Self { blocks, terms, values, root, consumers, stats })
@@ -124,19 +146,21 @@ impl Part {
         let blocks = || self.blocks.iter().map(|block| &block.analysis);
         // Both are the demand at and behind each node: the first as far as it is expected to be
         // served when the node is, and the second in full.
-        let mut expected: IdVec<Origin, f64> = filled(self.root.0 + 1, 0.0);
+        let mut expected_demand: IdVec<Origin, f64> = filled(self.root.0 + 1, 0.0);
         for (consumer, &node) in consumers.iter().zip(&self.consumers) {
-            expected[node] += consumer.demand;
+            expected_demand[node] += consumer.demand;
         }
-        let (mut whole, mut gap) = (expected.clone(), 0.0);
+        let mut full_demand = expected_demand.clone();
+        // This is Γ.
+        let mut undecided_demand = 0.0;
         let mut readings = Vec::with_capacity(self.blocks.len());
         for block in blocks().rev() {
-            let reading = block.read(&expected, budget)?;
+            let reading = block.read(&expected_demand, budget)?;
             for (node, origin) in block.terminals() {
                 let within: Supply = reading.within[node];
-                expected[block.entry()] += within.may_be_served() * expected[origin];
-                whole[block.entry()] += whole[origin];
-                gap += within.undecided * whole[origin];
+                expected_demand[block.entry()] += within.may_be_served() * expected_demand[origin];
+                full_demand[block.entry()] += full_demand[origin];
+                undecided_demand += within.undecided * full_demand[origin];
             }
             readings.push(reading);
         }
@@ -144,20 +168,17 @@ impl Part {
         // A node that is in no block cannot be reached.
         let mut supply: IdVec<Origin, Supply> = filled(self.root.0 + 1, Supply::LOST);
         supply[self.root] = Supply::SERVED;
-        let mut of_terms: IdVec<Symbol, [f64; 2]> = filled(self.terms.0.len(), [0.0; 2]);
-        let mut frequency_gap = 0.0;
+        let mut of_terms: IdVec<Symbol, Measure> = filled(self.terms.0.len(), Measure::default());
         for (block, Reading { within, effects }) in blocks().zip(readings.into_iter().rev()) {
             let entry = supply[block.entry()];
-            let behind =
-                |(node, origin): (NodeId, Origin)| supply[origin] = entry.and(within[node]);
-            block.terminals().for_each(behind);
-            for (variable, effect) in effects {
-                let Rated { chance, frequency } = self.values.actual[variable];
-                let change = entry.may_be_served() * effect.undecided;
-                let [birnbaum, error] = &mut of_terms[variable];
-                *birnbaum += entry.may_be_served() * effect.lost;
-                *error += gap + f64::max(chance.p * change, -chance.q * change);
-                frequency_gap += frequency * change.max(0.0);
+            for (node, origin) in block.terminals() {
+                supply[origin] = entry.and(within[node]);
+            }
+            for (variable, Effect { lost, undecided: delta }) in effects {
+                let Probability { p, q } = self.values.actual[variable].chance;
+                let own = Measure { birnbaum: lost, error: f64::max(p * delta, -q * delta) };
+                of_terms[variable].add(entry.may_be_served(), own);
+                of_terms[variable].error += undecided_demand;
             }
         }
         self.pass_down_to_inputs(&mut of_terms);
@@ -165,23 +186,22 @@ impl Part {
         Ok(Findings {
             supply: self.consumers.iter().map(|&node| supply[node]).collect(),
             // No component does harm by working, so a measure below zero is further from the truth.
-            birnbaum: of_inputs.iter().map(|[birnbaum, _]| birnbaum.max(0.0)).collect(),
-            birnbaum_error: of_inputs.iter().map(|&[_, error]| error).collect(),
-            frequency_gap,
+            birnbaum: of_inputs.iter().map(|measure| measure.birnbaum.max(0.0)).collect(),
+            birnbaum_error: of_inputs.iter().map(|measure| measure.error).collect(),
             dropped: blocks().map(ServiceInBlock::dropped).fold(0.0, f64::max),
         })
     }
 
-    /// The chain rule, for Birnbaum's measure and its error. An operand decides its term when the
-    /// other one works, if they are in series, or fails, if they are in parallel.
-    fn pass_down_to_inputs(&self, of_terms: &mut IdVec<Symbol, [f64; 2]>) {
+    /// The chain rule. An operand decides its term when the other one works, if they are in series,
+    /// or fails, if they are in parallel.
+    fn pass_down_to_inputs(&self, of_terms: &mut IdVec<Symbol, Measure>) {
         for (symbol, term) in self.terms.0.iter_enumerated().rev() {
             let (Term::And(first, second) | Term::Or(first, second)) = *term else { continue };
+            let of_term = of_terms[symbol];
             for (operand, other) in [(first, second), (second, first)] {
                 let other = self.values.actual[other].chance;
                 let decides = if matches!(term, Term::And(..)) { other.p } else { other.q };
-                let ([birnbaum, error], [more, more_error]) = (of_terms[operand], of_terms[symbol]);
-                of_terms[operand] = [birnbaum + decides * more, error + decides * more_error];
+                of_terms[operand].add(decides, of_term);
             }
         }
     }

@@ -76,7 +76,7 @@ impl<Note> Passes<'_, Note> {
         budget: &mut Budget,
     ) -> Result<Vec<Effect>, Limit> {
         // The pass up needs the rows of the pass down in reverse. So the first row of each segment
-        // is kept as a checkpoint, and the others are found again when tpartner turn comes.
+        // is kept as a checkpoint, and the others are found again when their turn comes.
         let (segments, mut rows) = (self.segments(), Vec::new());
         let mut checkpoints = vec![vec![0.0; self.numbers_in(0)]];
         checkpoints[0][Position::of_node(0).index() * self.row_len() + MASS] = 1.0;
@@ -158,7 +158,7 @@ impl<Note> Passes<'_, Note> {
         Ok(())
     }
 
-    /// Puts the demand of the nodes that enter at `level` on tpartner slots.
+    /// Puts the demand of the nodes that enter at `level` on their slots.
     fn let_enter(&self, level: usize, rows: &mut [f64]) {
         for &(node, slot) in &self.steps[level].entering {
             for row in rows.chunks_exact_mut(self.row_len()) {
@@ -196,7 +196,7 @@ impl<Note> Passes<'_, Note> {
         }
     }
 
-    /// Room for the largest level, in which the slots of each outcome have tpartner lasting values.
+    /// Room for the largest level, in which the slots of each outcome have their lasting values.
     fn new_cells(&self, budget: &mut Budget) -> Result<Vec<Supply>, Limit> {
         let mut cells = Vec::new();
         budget.enlarge(&mut cells, self.diagram.breadth() * self.cells_per_row())?;
@@ -267,8 +267,9 @@ impl<Note> Passes<'_, Note> {
         // earlier components cause. The smaller loses fewer digits.
         let is_mostly_served = sum.lost < sum.may_be_served();
         let earlier = if is_mostly_served { change.lost } else { -change.may_be_served() };
-        let bounds = Bounds::from_sums(sum.served, sum.lost, sum.undecided);
-        Supply::new(bounds, (sum.frequency + earlier).max(0.0))
+        sum.frequency = (sum.frequency + earlier).max(0.0);
+        sum.frequency_gap += change.undecided;
+        sum.with_chances(Bounds::from_sums(sum.served, sum.lost, sum.undecided))
     }
 }
 

@@ -26,8 +26,8 @@ pub struct Study<'a> {
     pub rtol: f64,
 }
 
-/// The work on one part.
-pub struct Task<'a> {
+/// A part's consumers, and how far the work on it has come.
+pub struct PartState<'a> {
     sources: &'a [NodeId],
     consumers: Vec<Consumer>,
     /// The position of each consumer among those of all groups.
@@ -39,21 +39,21 @@ pub struct Task<'a> {
 }
 
 impl Study<'_> {
-    /// Adds one task for each group, or two where [`super::layout`] explains that this pays.
+    /// Adds one part for each group, or two where [`super::layout`] explains that this pays.
     pub fn deal_out<'a>(
         &self,
         groups: &'a [Consumers],
         intact: &Zoned,
-        tasks: &mut Vec<Task<'a>>,
+        parts: &mut Vec<PartState<'a>>,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
         let mut first_row = 0;
         for Consumers { sources, consumers } in groups {
             let is_reached = intact.reached_from(sources);
-            let are_main = self.two_way_consumers(sources, consumers, budget)?;
+            let are_main = self.are_in_main_part(sources, consumers, budget)?;
             for is_main in [true, false] {
                 let own = Vec::from_iter((0..consumers.len()).filter(|&i| are_main[i] == is_main));
-                tasks.extend((!own.is_empty()).then(|| Task {
+                parts.extend((!own.is_empty()).then(|| PartState {
                     sources,
                     consumers: own.iter().map(|&index| consumers[index]).collect(),
                     rows: own.iter().map(|index| first_row + index).collect(),
@@ -65,12 +65,15 @@ impl Study<'_> {
             first_row += consumers.len();
             budget.poll(is_reached.len())?;
         }
-        let bytes_of = |task: &Task| Findings::bytes(task.consumers.len(), self.components.len());
-        budget.claim(tasks.iter().map(bytes_of).sum())
+        let bytes_of =
+            |state: &PartState| Findings::bytes(state.consumers.len(), self.components.len());
+        budget.claim(parts.iter().map(bytes_of).sum())
     }
 
-    /// Marks consumers that need no one-way link by themselves, or else all of them.
-    pub fn two_way_consumers(
+    /// Says of each consumer whether it goes into the main part. That is the network's largest
+    /// two-way piece, if it can be studied with no one-way link once the others are left out.
+    /// Otherwise nothing is gained by a split, and all are in the main part.
+    pub fn are_in_main_part(
         &self,
         sources: &[NodeId],
         consumers: &[Consumer],
@@ -98,16 +101,17 @@ impl Study<'_> {
 
     /// Bounds every part, and then tightens those that are short. A later pass may lower a lower
     /// bound, and with it the tolerance, so the rounds go on until one finds nothing to do.
-    pub fn run(&self, tasks: &mut [Task], budget: &mut Budget) -> Result<(), Limit> {
-        let are_few = tasks.len() <= FEW_PARTS;
-        self.round(tasks.iter_mut().collect(), None, are_few, FIRST_ROUND_PROGRESS, budget)?;
+    pub fn run(&self, parts: &mut [PartState], budget: &mut Budget) -> Result<(), Limit> {
+        let are_few = parts.len() <= FEW_PARTS;
+        self.round(parts.iter_mut().collect(), None, are_few, FIRST_ROUND_PROGRESS, budget)?;
         loop {
-            let whole = tasks.iter().fold(Totals::default(), |totals, task| {
-                totals.with(&task.consumers, &task.can_be_served, task.findings())
+            let whole = parts.iter().fold(Totals::default(), |totals, state| {
+                totals.with(&state.consumers, &state.can_be_served, state.findings())
             });
             let tolerance = Tolerance { rtol: self.rtol, whole, components: self.components };
-            let is_short = |task: &&mut Task| !matches!(task.need(&tolerance), Need::Nothing);
-            let short = Vec::from_iter(tasks.iter_mut().filter(is_short));
+            let is_short =
+                |state: &&mut PartState| !matches!(state.need(&tolerance), Need::Nothing);
+            let short = Vec::from_iter(parts.iter_mut().filter(is_short));
             if short.is_empty() {
                 return Ok(());
             }
@@ -115,25 +119,25 @@ impl Study<'_> {
         }
     }
 
-    /// Works on each of the `tasks`. That is about `share` of the work that is left.
+    /// Works on each of the `parts`. That is about `share` of the work that is left.
     fn round(
         &self,
-        tasks: Vec<&mut Task>,
+        parts: Vec<&mut PartState>,
         tolerance: Option<&Tolerance>,
         are_few: bool,
         share: f64,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
         if are_few {
-            return tasks.into_iter().try_for_each(|task| self.work_on(task, tolerance, budget));
+            return parts.into_iter().try_for_each(|state| self.work_on(state, tolerance, budget));
         }
-        let (count, done) = (tasks.len(), AtomicUsize::new(0));
+        let (count, done) = (parts.len(), AtomicUsize::new(0));
         budget.begin_phase(share);
         let workers = &mut vec![(); budget.threads().min(count)];
-        budget.share_out(workers, tasks.into_iter(), |(), task, budget| {
+        budget.share_out(workers, parts.into_iter(), |(), state, budget| {
             budget.scope(|budget| {
-                let ending = budget.alone(|budget| self.work_on(task, tolerance, budget));
-                task.part = None;
+                let ending = budget.alone(|budget| self.work_on(state, tolerance, budget));
+                state.part = None;
                 ending
             })?;
             budget.report((done.fetch_add(1, Relaxed) + 1) as f64 / count as f64);
@@ -144,34 +148,35 @@ impl Study<'_> {
     /// Gives a part its first passes, and with a `tolerance` as many more as that takes.
     fn work_on(
         &self,
-        task: &mut Task,
+        state: &mut PartState,
         tolerance: Option<&Tolerance>,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
-        let mut part = match task.part.take() {
+        let mut part = match state.part.take() {
             Some(part) => part,
             None => {
-                let nodes = task.consumers.iter().map(|consumer| consumer.node);
-                let layout = self.layout(task.sources, nodes, budget)?;
+                let nodes = state.consumers.iter().map(|consumer| consumer.node);
+                let layout = self.layout(state.sources, nodes, budget)?;
                 let part = Part::start(layout, self.components, self.rtol, budget)?;
-                task.findings = Some(part.read(&task.consumers, self.components.len(), budget)?);
+                state.findings =
+                    Some(part.read(&state.consumers, self.components.len(), budget)?);
                 part
             }
         };
         loop {
-            match tolerance.map_or(Need::Nothing, |tolerance| task.need(tolerance)) {
+            match tolerance.map_or(Need::Nothing, |tolerance| state.need(tolerance)) {
                 Need::Nothing => break,
                 Need::Exactness { is_rough } => part.approach_exact(is_rough, budget)?,
                 Need::Tightening(target) => part.tighten(target, budget)?,
             }
-            task.findings = Some(part.read(&task.consumers, self.components.len(), budget)?);
+            state.findings = Some(part.read(&state.consumers, self.components.len(), budget)?);
         }
-        task.part = Some(part);
+        state.part = Some(part);
         Ok(())
     }
 }
 
-impl Task<'_> {
+impl PartState<'_> {
     fn findings(&self) -> &Findings {
         self.findings.as_ref().expect("each part is read in the first round")
     }

@@ -17,16 +17,20 @@ pub struct Supply {
     pub undecided: f64,
     /// How often it is cut off in a unit of time.
     pub frequency: f64,
+    /// About how much more often that would be if undecided states were lost. It is no bound.
+    pub frequency_gap: f64,
 }
 
 impl Supply {
-    const NOTHING: Self = Self { served: 0.0, lost: 0.0, undecided: 0.0, frequency: 0.0 };
+    const NOTHING: Self =
+        Self { served: 0.0, lost: 0.0, undecided: 0.0, frequency: 0.0, frequency_gap: 0.0 };
     pub(super) const SERVED: Self = Self { served: 1.0, ..Self::NOTHING };
     pub(super) const LOST: Self = Self { lost: 1.0, ..Self::NOTHING };
     pub(super) const UNKNOWN: Self = Self { undecided: 1.0, ..Self::NOTHING };
 
-    pub(super) fn new(bounds: Bounds, frequency: f64) -> Self {
-        Self { served: bounds.works, lost: bounds.fails, undecided: bounds.undecided, frequency }
+    /// The same frequencies with other chances.
+    pub(super) fn with_chances(self, Bounds { works, fails, undecided }: Bounds) -> Self {
+        Self { served: works, lost: fails, undecided, ..self }
     }
 
     /// The chance that it is served, on the optimistic reading.
@@ -35,11 +39,12 @@ impl Supply {
         self.served + self.undecided
     }
 
-    /// The supply of a node that is served when this is and, independently, `further` holds.
+    /// The supply of a node that is served when this is and, independently, `further` holds. Each
+    /// of the two interrupts it while the other works.
     pub(super) fn and(self, further: Self) -> Self {
-        let frequency =
-            self.frequency * further.may_be_served() + further.frequency * self.may_be_served();
-        Self::new(self.bounds().and(further.bounds()), frequency)
+        let each =
+            Self::NOTHING.plus(further.may_be_served(), self).plus(self.may_be_served(), further);
+        each.with_chances(self.bounds().and(further.bounds()))
     }
 
     /// How much less is lost with this supply than with a `worse` one.
@@ -55,6 +60,7 @@ impl Supply {
     pub(super) fn mixture(component: Rated, down: Self, up: Self) -> Self {
         let mut mixed = Self::NOTHING.plus(component.chance.q, down).plus(component.chance.p, up);
         mixed.frequency += component.frequency * up.gain_over(down);
+        mixed.frequency_gap += component.frequency * (down.undecided - up.undecided);
         mixed
     }
 
@@ -66,6 +72,7 @@ impl Supply {
             lost: self.lost + weight * other.lost,
             undecided: self.undecided + weight * other.undecided,
             frequency: self.frequency + weight * other.frequency,
+            frequency_gap: self.frequency_gap + weight * other.frequency_gap,
         }
     }
 

@@ -16,7 +16,7 @@ use crate::budget::{Budget, Limit};
 use crate::problem::{Component, LinkId, Network, NodeId};
 use crate::protection::{Damage, Devices, Plant, Zoned, Zones};
 use crate::sets::cuts_of_each_node;
-use crate::util::{Adjacency, IdVec, filled};
+use crate::util::{IdVec, filled, grouped};
 
 /// What limits a fault until the switching is done.
 #[derive(Clone, Debug)]
@@ -53,9 +53,7 @@ impl SwitchingLoss {
         let (tripped, breakers) = switching.network_in_use(network, &plant.devices);
         let during = Zoned::new(&tripped, &breakers, &mut tape);
         // The components of one zone between devices all interrupt the same consumers.
-        let members =
-            after.zone_of_input.iter().enumerate().map(|(input, &zone)| (input, [zone; 2]));
-        let members = Adjacency::<Symbol, _>::of_arcs(tape.symbol_count(), members);
+        let members = after.members(&tape);
 
         let interrupted = vec![0.0; components.len()];
         let mut found = Self { frequency: Vec::new(), is_normally_served: Vec::new(), interrupted };
@@ -71,7 +69,7 @@ impl SwitchingLoss {
         &mut self,
         Consumers { sources, consumers }: &Consumers,
         [during, after]: [&Zoned; 2],
-        members: &Adjacency<Symbol, usize>,
+        members: &IdVec<Symbol, Vec<usize>>,
         components: &[Rated],
         budget: &mut Budget,
     ) -> Result<(), Limit> {
@@ -79,30 +77,29 @@ impl SwitchingLoss {
         self.is_normally_served.extend(consumers.iter().map(|consumer| is_served[consumer.node]));
         let first = self.frequency.len();
         self.frequency.resize(first + consumers.len(), 0.0);
-        let places = consumers.iter().map(|consumer| [during.node_of[consumer.node]; 2]);
-        let consumers_at = Adjacency::of_arcs(during.network.nodes.len(), places.enumerate());
+        let places = consumers.iter().map(|consumer| during.node_of[consumer.node]);
+        let rows_at = grouped(during.network.nodes.len(), places.zip(0_usize..));
         let tripped_by = single_cuts(during, sources, budget)?;
         let isolated_by = single_cuts(after, sources, budget)?;
 
         let mut last_isolated_by: IdVec<NodeId, _> = filled(after.network.nodes.len(), None);
-        for zone in (0..members.node_count()).map(Symbol) {
-            let inputs = members.of(zone).iter().map(|member| member.link);
-            let breaker_zone = inputs.clone().next().map(|input| during.zone_of_input[input]);
+        for (zone, inputs) in members.iter_enumerated() {
+            let breaker_zone = inputs.first().map(|&input| during.zone_of_input[input]);
             let Some(tripped) = breaker_zone.and_then(|zone| tripped_by.get(&zone)) else {
                 continue;
             };
             for &node in isolated_by.get(&zone).into_iter().flatten() {
                 last_isolated_by[node] = Some(zone);
             }
-            let frequency: f64 = inputs.clone().map(|input| components[input].frequency).sum();
+            let frequency: f64 = inputs.iter().map(|&input| components[input].frequency).sum();
             let mut demand = 0.0;
-            for row in tripped.iter().flat_map(|&node| consumers_at.of(node)).map(|at| at.link) {
+            for &row in tripped.iter().flat_map(|&node| &rows_at[node]) {
                 if last_isolated_by[after.node_of[consumers[row].node]] != Some(zone) {
                     self.frequency[first + row] += frequency;
                     demand += consumers[row].demand;
                 }
             }
-            inputs.for_each(|input| self.interrupted[input] += demand);
+            inputs.iter().for_each(|&input| self.interrupted[input] += demand);
             budget.poll(tripped.len())?;
         }
         Ok(())
@@ -147,6 +144,7 @@ fn single_cuts(
     sources: &[NodeId],
     budget: &mut Budget,
 ) -> Result<FxHashMap<Symbol, Vec<NodeId>>, Limit> {
-    let cuts = cuts_of_each_node(&zoned.network, &zoned.nodes_of(sources), 1, budget)?;
+    let sources = zoned.nodes_of(sources);
+    let cuts = budget.muted(|budget| cuts_of_each_node(&zoned.network, &sources, 1, budget))?;
     Ok(cuts.into_iter().map(|cut| (cut.members[0], cut.nodes)).collect())
 }

@@ -107,7 +107,9 @@ proptest! {
         let (loss, mut frequencies) = (case.weighed(lost.clone()), vec![0.0; lost.len()]);
         for (component, rated) in case.components.iter().enumerate() {
             let of_nodes = case.birnbaum(component);
-            frequencies.iter_mut().zip(&of_nodes).for_each(|(sum, of)| *sum += rated.frequency * of);
+            for (frequency, birnbaum) in frequencies.iter_mut().zip(&of_nodes) {
+                *frequency += rated.frequency * birnbaum;
+            }
             let want = case.weighed(of_nodes);
             prop_assert!((found.birnbaum[component] - want).abs() <= 1e-12 * (loss + want));
         }
@@ -126,7 +128,8 @@ proptest! {
             prop_assert!(supply.lost <= truth.lost * (1.0 + 1e-12));
             prop_assert!(truth.lost <= (supply.lost + supply.undecided) * (1.0 + 1e-12));
         }
-        for ((got, error), want) in found.birnbaum.iter().zip(found.birnbaum_error).zip(exact.birnbaum) {
+        let measures = found.birnbaum.iter().zip(found.birnbaum_error);
+        for ((got, error), want) in measures.zip(exact.birnbaum) {
             prop_assert!((got - want).abs() <= error + 1e-12 * (loss + want + error));
         }
     }
@@ -192,6 +195,6 @@ fn pumps_at_a_source_leave_the_town_two_way() {
     let zoned = Zoned::new(&network, &case.plant.devices, &mut tape);
     let study = Study { zoned, tape, components: &case.components, rtol: 0.0 };
     let sources = &case.groups[0].sources;
-    let are_main = study.two_way_consumers(sources, case.consumers(), &mut Budget::default());
+    let are_main = study.are_in_main_part(sources, case.consumers(), &mut Budget::default());
     assert_eq!(are_main.unwrap(), [[true; 16].as_slice(), &[false; 3]].concat());
 }

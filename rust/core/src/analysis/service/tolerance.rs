@@ -6,6 +6,9 @@
 //! rule applied to a single consumer keeps it within the tolerance of the larger of its own
 //! unavailability and the mean one.
 //!
+//! SAIDI and SAIFI weigh the consumers otherwise, so their sums are held to the same rule, with a
+//! laxer tolerance. For SAIFI that rests on an estimate of its error, and so guarantees nothing.
+//!
 //! Demand that can never be served counts in none of this, or it would hide the rest.
 
 use super::Consumer;
@@ -13,8 +16,7 @@ use super::part::Findings;
 use crate::algebra::Rated;
 use crate::tighten::Target;
 
-/// The figures that carry no guarantee, which are those per customer and the frequencies, may be
-/// off by this many times the tolerance.
+/// SAIDI and SAIFI may be off by this many times the tolerance. Less would take more passes.
 const LAXITY: f64 = 5.0;
 /// The next pass aims at this share of what seems allowed. The errors are only roughly in
 /// proportion to what is dropped, and a pass that just misses is wasted.
@@ -69,9 +71,8 @@ impl Totals {
         for ((consumer, supply), _) in all.filter(|(_, can_be_served)| **can_be_served) {
             self.loss.add(consumer.demand, supply.lost, supply.undecided);
             self.customer_loss.add(consumer.customers, supply.lost, supply.undecided);
-            self.frequency.add(consumer.demand, supply.frequency, 0.0);
+            self.frequency.add(consumer.customers, supply.frequency, supply.frequency_gap.abs());
         }
-        self.frequency.gap += found.frequency_gap;
         self
     }
 }
