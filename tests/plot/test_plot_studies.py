@@ -1,6 +1,7 @@
 """Maps of the service, of outages and of zones."""
 
 import io
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -76,7 +77,35 @@ def test_what_is_never_served_is_marked_and_left_off_the_scale():
     assert cut_off(ax) == [3]
     assert scales(ax)["nodes: hours a year without supply"] == pytest.approx(8760 * 0.1009)
     assert ax.collections[-1].get_offsets().tolist() == [[2.5, 0]]
-    assert "1 MW that is never served" in ax.get_title()
+    assert "never served: 1 MW of 3\nyearly loss of the rest 892.644 MWh" in ax.get_title()
+
+
+def test_with_everything_cut_off_there_is_neither_a_yearly_loss_nor_a_scale():
+    ax = drawn(service=netrel.service(LINE, out=["a"]))
+    assert ax.get_title().splitlines()[:2] == ["supply from 0", "never served: 3 MW of 3"]
+    assert (scales(ax), "yearly loss" in ax.get_title()) == ({}, False)
+    assert "(nothing to put on a scale)" in ax.get_title()
+
+
+@pytest.mark.parametrize("traffic", [None, "all"])
+def test_what_is_all_error_is_not_coloured(traffic):
+    with pytest.raises(netrel.LimitError) as stopped:
+        netrel.service(LINE, traffic=traffic, timeout=0)
+    ax = drawn(service=stopped.value.best)
+    assert scales(ax) == {}
+    assert all(f"{part} are not coloured" in ax.get_title() for part in ("links", "nodes"))
+
+
+@pytest.mark.parametrize(("share", "is_coloured"), [(0.05, True), (0.5, False)])
+def test_errors_are_judged_beside_the_greatest_loss(share, is_coloured):
+    table = netrel.service(LINE).components
+    rough = replace(table, error=np.full(3, share * table.improvement.max()))
+    assert bool(scales(drawn(importance=rough))) == is_coloured
+
+
+def test_a_measure_that_cannot_apply_draws_a_warning():
+    with pytest.warns(UserWarning, match="measure has no effect"):
+        drawn(service=netrel.service(LINE), measure="birnbaum")
 
 
 def test_traffic_colours_a_node_by_the_mean_of_its_pairs():
@@ -104,12 +133,45 @@ def test_outages_colour_links_by_risk_or_else_by_loss():
     assert darkest_first(link_colours(ax)) == [0, 1, 2]
 
 
+def test_some_of_the_outages_can_be_drawn():
+    ax = drawn(outages=netrel.outages(LINE)[1:])
+    assert scales(ax) == {"links: the risk of their outages": pytest.approx(0.01)}
+    with pytest.raises(netrel.InputError, match="not be a str"):
+        drawn(outages=["a"])
+
+
+def legend(ax):
+    return [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+def test_a_standby_link_is_dashed_and_has_no_bars_of_its_own():
+    network = LINE.with_data(links={"standby": {"b": True}})
+    ax = drawn(network, zones=netrel.zones(network))
+    is_dashed = [dashes is not None for _, dashes in ax.collections[0].get_linestyles()]
+    assert (is_dashed, legend(ax)) == ([False, True, False], ["standby link", "source"])
+
+
+def test_zones_with_items_out_show_what_to_isolate_and_how():
+    network = LINE.with_switches([("b", 1), ("c", 3)])
+    ax = drawn(network, zones=netrel.zones(network), out=["a"])
+    (a, b, c), nodes = map(to_hex, link_colours(ax)), node_colours(ax)
+    assert a == to_hex(nodes[1]) == "#d6404e" != b == c
+    assert ax.collections[-2].get_offsets().tolist() == [[1.25, 0]]
+    assert "device to operate" in legend(ax)
+    assert ax.get_title().splitlines() == [
+        "to isolate, in red: 1 of 3 zones",
+        "1 device to operate",
+        "each source inside must be shut down as well",
+    ]
+
+
 def test_each_zone_has_a_colour_and_each_device_a_bar_at_its_end():
     network = LINE.with_switches([("b", 2)])
     ax = drawn(network, zones=netrel.zones(network))
     (a, b, c), nodes = map(to_hex, link_colours(ax)), node_colours(ax)
     assert a == b == to_hex(nodes[1]) != c == to_hex(nodes[2]) == to_hex(nodes[3])
     assert ax.collections[-1].get_offsets().tolist() == [[1.75, 0]]
+    assert "device (breaker, switch or valve)" in legend(ax)
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import numpy as np
 
 from netrel._base.errors import InputError
 from netrel._network.components import Component, Link, Node
-from netrel._network.items import ItemFinder, positions_by_kind
+from netrel._network.items import Found, positions_by_kind
 from netrel._network.network import Network, columns_of
 from netrel.plot._canvas import NO_TEX, wrapped
 
@@ -55,6 +55,9 @@ class Colouring:
         self.nodes_down: list[int] = []
         self.devices: list[tuple[int, int]] = []
         """The link of each breaker or switch, and the node at whose end it sits."""
+        self.device_legend = "device (breaker, switch or valve)"
+        self.remarks: list[str] = []
+        """Lines below the title, such as why something is not coloured."""
 
     def link_positions(self, links: Iterable[Link], argument: str) -> list[int]:
         """The positions of the `links` of the result that was given as this `argument`."""
@@ -66,7 +69,7 @@ class Colouring:
 
     def colour_nodes(self, values: Floats, title: str, decades: int) -> None:
         """Fill each node by its value, and add the colour bar."""
-        self.node_fills = _add_scale(self.ax, values, _NODE_COLOURS, decades, title)[0]
+        self.node_fills = _add_scale(self, values, _NODE_COLOURS, decades, title)[0]
         worst = np.argsort(-values, kind="stable")[:_WORST_LABELLED]
         self.worst_nodes = worst[values[worst] > 0].tolist()
 
@@ -82,7 +85,7 @@ class Colouring:
         has_rings = any(isinstance(item, Node) for item in components)
         title = f"links{' and rings of failing nodes' * has_rings}: {measure}"
         title += "; dark grey is unknown" if is_unknown.any() else ""
-        colours, weights = _add_scale(self.ax, values[shown], _LINK_COLOURS, _LINK_DECADES, title)
+        colours, weights = _add_scale(self, values[shown], _LINK_COLOURS, _LINK_DECADES, title)
         for position, colour, weight in zip(shown, colours, weights, strict=True):
             component = components[position]
             if isinstance(component, Link):
@@ -98,39 +101,42 @@ class Colouring:
         labels = [item.label for item in components if isinstance(item, Node)]
         self.nodes_down += self.node_numbers(labels, argument)
 
-    def mark_out(self, items: Iterable[Any]) -> None:
-        """Cross out the links and nodes that a user names."""
-        positions = positions_by_kind(ItemFinder(columns_of(self.network)).find_all(items, "out"))
+    def mark_out(self, out: list[Found]) -> None:
+        """Cross out the links and nodes that a user has named."""
+        positions = positions_by_kind(out)
         self.links_down += positions["link"]
         self.nodes_down += positions["node"]
 
 
-def check_same(ours: object, theirs: object, argument: str) -> None:
-    """Refuse a result unless some part of it equals that of the network that is drawn."""
-    if ours != theirs:
+def require(belongs_to_network: bool, argument: str) -> None:
+    """Refuse the result that was given as this `argument`, unless it is of the network drawn."""
+    if not belongs_to_network:
         raise InputError(f"{argument} was computed for another network")
 
 
 def _looked_up(positions: dict[Any, int], keys: Iterable[Hashable], argument: str) -> list[int]:
-    try:
-        return [positions[key] for key in keys]
-    except KeyError:
-        raise InputError(f"{argument} was computed for another network") from None
+    found = [positions.get(key, -1) for key in keys]
+    require(-1 not in found, argument)
+    return found
 
 
 def _add_scale(
-    ax: Axes, values: Floats, colours: list[str], decades: int, title: str
+    colouring: Colouring, values: Floats, colours: list[str], decades: int, title: str
 ) -> tuple[Any, Floats]:
     """Add a logarithmic colour bar. Return each value's colour, and its share of the scale."""
     from matplotlib.cm import ScalarMappable
     from matplotlib.colors import LinearSegmentedColormap, LogNorm
     from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
+    ax, palette = colouring.ax, LinearSegmentedColormap.from_list("", colours)
     positive = values[values > _SMALLEST_ON_SCALE]
-    high = float(positive.max()) if len(positive) else 1.0
+    if not len(positive):
+        colouring.remarks.append(f"{title} (nothing to put on a scale)")
+        return palette(np.zeros(len(values))), np.zeros(len(values))
+    high = float(positive.max())
     # The scale spans at least one power of ten, so that equal values have a scale too.
     low = float(np.clip(positive.min(initial=high), high / 10**decades, high / 10))
-    scale = ScalarMappable(LogNorm(low, high), LinearSegmentedColormap.from_list("", colours))
+    scale = ScalarMappable(LogNorm(low, high), palette)
     extend = "min" if (values < low).any() else "neither"
     bar = ax.figure.colorbar(scale, ax=ax, shrink=0.6, aspect=30, pad=0.02, extend=extend)
     bar.set_label(wrapped(title, _CHARACTERS_PER_SCALE_TITLE), fontsize="small", **NO_TEX)
@@ -139,4 +145,4 @@ def _add_scale(
         bar.formatter, bar.minorformatter = StrMethodFormatter("{x:,g}"), NullFormatter()
     bar.ax.tick_params(which="both", labelsize="small")
     shares = np.log(values.clip(low, high) / low) / np.log(high / low)
-    return scale.cmap(shares), shares
+    return palette(shares), shares

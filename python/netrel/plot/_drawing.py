@@ -8,7 +8,8 @@ import numpy as np
 
 from netrel._base.text import printable
 from netrel._network.network import Network, columns_of
-from netrel.plot._canvas import NO_TEX
+from netrel.plot._canvas import NO_TEX, wrapped
+from netrel.plot._isolation import standby_links
 from netrel.plot._layout import node_points
 from netrel.plot._routes import link_routes
 
@@ -48,6 +49,8 @@ _RING_WIDTH_PER_DIAMETER = 0.2
 _CROSS_DIAMETER = 11
 # A device sits this share of the way along its link, which is clear of the node and of an arrow.
 _DEVICE_SHARE = 0.25
+# Dashes and gaps are in line widths. Matplotlib's own are too long to show on a short, wide link.
+_DASHES: Any = (0, (2, 1.2))
 
 
 def draw_map(
@@ -59,13 +62,16 @@ def draw_map(
     size = _node_size(network, points)
     ends = np.array(columns_of(network).ends, dtype=np.intp).reshape(-1, 2)
     lines = link_routes(points, ends)
-    _draw_links(colouring, lines, size)
-    legend = _draw_nodes(colouring, points, terminals, sources, size)
+    legend = _draw_links(colouring, lines, size)
+    legend += _draw_nodes(colouring, points, terminals, sources, size)
     legend += _draw_devices(colouring, lines, ends, size)
     legend += _cross_out(colouring, points, lines)
     if legend:
         below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
         ax.legend(handles=legend, frameon=False, fontsize="small", ncols=len(legend), **below)
+    if colouring.remarks:
+        title = "\n".join([ax.get_title(), *map(wrapped, colouring.remarks)])
+        ax.set_title(title.lstrip(), fontsize="medium", **NO_TEX)
     if colouring.node_rings:
         # The labels must clear the rings.
         size *= _RING_PER_DIAMETER
@@ -91,19 +97,26 @@ def _node_size(network: Network, points: Floats) -> float:
     return float(np.clip(size, _SMALLEST_DIAMETER, _LARGEST_DIAMETER))
 
 
-def _draw_links(colouring: Colouring, lines: Floats, size: float) -> None:
+def _draw_links(colouring: Colouring, lines: Floats, size: float) -> list[Any]:
+    """Draw the links, with dashes for standby links and arrows on one-way links.
+
+    This and the other functions that draw marks return their entries for the legend.
+    """
     from matplotlib.collections import LineCollection
+    from matplotlib.lines import Line2D
 
     ax, colours, weights = colouring.ax, colouring.link_colours, colouring.link_weights
     # The links that matter most lie on top.
     order = np.argsort(weights, kind="stable")
     usual_width = _BASE_LINK_WIDTH + size * _LINE_WIDTH_PER_DIAMETER
     widths = usual_width * (1 + _IMPORTANT_LINK_WIDENING * weights)
-    ax.add_collection(
-        LineCollection(list(lines[order]), colors=colours[order], linewidths=widths[order])
-    )
+    links, standby = colouring.network.links, set(standby_links(colouring.network))
+    drawn = LineCollection(list(lines[order]), colors=colours[order], linewidths=widths[order])
+    if standby:
+        drawn.set_linestyle([_DASHES if links[link] in standby else "solid" for link in order])
+    ax.add_collection(drawn)
     middle = lines.shape[1] // 2
-    for line, link in zip(lines, colouring.network.links, strict=True):
+    for line, link in zip(lines, links, strict=True):
         if link.directed:
             dx, dy = line[middle + 1] - line[middle - 1]
             degrees = np.degrees(np.arctan2(dy, dx))
@@ -115,6 +128,7 @@ def _draw_links(colouring: Colouring, lines: Floats, size: float) -> None:
                 mew=0,
                 zorder=3.5,
             )
+    return [Line2D([], [], ls=_DASHES, color=_INK, label="standby link")] if standby else []
 
 
 def _arrowhead(degrees: float) -> Any:
@@ -129,10 +143,7 @@ def _arrowhead(degrees: float) -> Any:
 def _draw_nodes(
     colouring: Colouring, points: Floats, terminals: list[int], sources: list[int], size: float
 ) -> list[Any]:
-    """Draw sources as squares, the other terminals as diamonds, and all else as circles.
-
-    This and the other functions that draw marks return their entries for the legend.
-    """
+    """Draw sources as squares, the other terminals as diamonds, and all else as circles."""
     ax, fills = colouring.ax, colouring.node_fills.copy()
     fills[colouring.cut_off] = _CUT_OFF_COLOUR
     diamonds = sorted(set(terminals) - set(sources))
@@ -186,7 +197,7 @@ def _draw_devices(colouring: Colouring, lines: Floats, ends: np.ndarray, size: f
     bars = colouring.ax.scatter(x, y, area, edgecolors=_INK, linewidths=width, zorder=3.2)
     # One collection with a marker for each point draws far faster than a call for each device.
     bars.set_paths([Path([-half, half]) for half in across])
-    return [_legend_entry("breaker or switch", "|", _INK)]
+    return [_legend_entry(colouring.device_legend, "|", _INK)]
 
 
 def _cross_out(colouring: Colouring, points: Floats, lines: Floats) -> list[Any]:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from netrel._base.checks import check_choice
 from netrel._base.docstrings import with_shared_docs
-from netrel._base.errors import InputError
+from netrel._base.errors import InputError, warn
 from netrel._exact.importance import Importance
 from netrel._exact.per_node import NodeResults
+from netrel._network.items import ItemFinder
 from netrel._network.network import as_network, columns_of
 from netrel._studies.outages import Outage, Outages
 from netrel._studies.results import Service
@@ -51,7 +52,7 @@ def network(
     nodes: NodeResults | Consumers | None = None,
     service: Service | None = None,
     zones: Zones | None = None,
-    outages: Outages | Outage | None = None,
+    outages: Sequence[Outage] | Outage | None = None,
     out: Iterable[Any] | None = None,
     measure: str = "criticality",
     terminals: Labels = None,
@@ -63,7 +64,8 @@ def network(
 
     Nodes are drawn at ``network.positions``, with no map projection. Those without a position get
     one from a layout, which is the same on every call. Parallel links bow apart, a loop is a ring,
-    and a one-way link has an arrow. Both colour scales are logarithmic.
+    a one-way link has an arrow, and a standby link is dashed. Both colour scales are logarithmic.
+    Losses whose errors are large beside them, as after a limit, are left without colour.
 
     Parameters
     ----------
@@ -81,15 +83,17 @@ def network(
         node's pairs, weighted by their amounts. A node that is never served is magenta.
     zones : Zones, optional
         The result of `netrel.zones`. Neighbouring zones differ in colour, and each device between
-        them is a bar across its link.
-    outages : Outages or Outage, optional
-        The result of `netrel.outages`. Links and failing nodes show the summed risk of the outages
-        that they are in, or without probabilities the loss in the worst of those. For one outage,
-        its components have a cross, and the nodes that it cuts off are magenta.
+        them is a bar across its link. With `out`, only the zones to isolate for those items are
+        coloured, and only the devices to operate are marked.
+    outages : Outages, list of Outage, or Outage, optional
+        The result of `netrel.outages`, or part of it. Links and failing nodes show the summed risk
+        of the outages that they are in, or without probabilities the loss in the worst of those.
+        For one outage, its components have a cross, and the nodes that it cuts off are magenta.
     out : collection of items, optional
         The links and nodes to cross out, such as those that a study was given as `out`.
     measure : {"criticality", "birnbaum", "improvement"}, default "criticality"
-        The measure of an `Importance` that the links show.
+        The measure of an `Importance` that the links show. With any other result it draws a
+        warning.
     terminals : collection of node labels, optional
         The nodes to draw as diamonds. By default there are none.
     sources : collection of node labels, optional
@@ -137,7 +141,10 @@ def network(
     _check_results(
         importance=importance, nodes=nodes, service=service, zones=zones, outages=outages
     )
+    if measure != _MEASURES[0] and not isinstance(importance, Importance):
+        warn("measure has no effect, since it applies only to the result of netrel.importance")
     columns = columns_of(network)
+    out_places = ItemFinder(columns).find_all(out, "out")
     terminal_numbers = [] if terminals is None else columns.numbers_of(terminals, "terminal")
     source_numbers = columns.numbers_of(network.sources if sources is None else sources, "source")
     if sources is None and isinstance(nodes, NodeResults):
@@ -153,14 +160,15 @@ def network(
         _results.show_losses(colouring, importance, "importance")
     if service is not None:
         _results.show_service(colouring, service)
-    if zones is not None:
+    if zones is not None and out_places:
+        _results.show_isolation(colouring, zones, out_places, source_numbers)
+    elif zones is not None:
         _results.show_zones(colouring, zones)
     if isinstance(outages, Outage):
         _results.show_outage(colouring, outages)
     elif outages is not None:
         _results.show_outages(colouring, outages)
-    if out is not None:
-        colouring.mark_out(out)
+    colouring.mark_out(out_places)
     draw_map(colouring, terminal_numbers, source_numbers, labels)
     return colouring.ax
 
@@ -168,8 +176,13 @@ def network(
 def _check_results(**results: object) -> None:
     given = [name for name, result in results.items() if result is not None]
     for name in given:
-        check_type(results[name], _RESULT_TYPES[name][0], name, _RESULT_TYPES[name][1])
-    for part, names in _RIVALS.items():
+        result, (kind, maker) = results[name], _RESULT_TYPES[name]
+        # A slice of the outages is a list.
+        for part in result if name == "outages" and isinstance(result, list | tuple) else [result]:
+            check_type(part, Outage if part is not result else kind, name, maker)
+    for coloured, names in _RIVALS.items():
         rivals = [name for name in given if name in names]
         if len(rivals) > 1:
-            raise InputError(f"{rivals[0]} and {rivals[1]} both colour the {part}: give only one")
+            raise InputError(
+                f"{rivals[0]} and {rivals[1]} both colour the {coloured}: give only one"
+            )
