@@ -36,6 +36,8 @@ def follow(lines):
             text = words[0].replace("\\n", "\n")
         else:
             status, text, errors = run(words)
+            # Beside JSON and CSV, a study's assumptions go to standard error.
+            errors = re.sub(r"netrel: note: .* assumed .*\n", "", errors)
             assert (program, status, errors) == ("netrel", 0, ""), line
         assert text, line
         if target:

@@ -13,6 +13,7 @@ FILES = {
     "twin.csv": "u,v,mttf,mttr\na,b,9,1\na,b,9,1\n",
     "days.csv": "u,v,mttf (days),mttr (days)\na,b,72,1\n",
     "plain.csv": "u,v,p,length (km)\na,b,0.9,2\na,b,0.9,2\n",
+    "bare.csv": "u,v\na,b\n",
     "loads.csv": "node,demand\nb,5\n",
 }
 
@@ -78,6 +79,7 @@ def test_mean_lives(line, mean, unit):
         ("mttf twin.csv", "--no-repair"),
         ("mttf plain.csv --rate 1 --mttr 8", "netrel availability"),
         ("mttf plain.csv", "give --rate"),
+        ("mttf bare.csv", "has no lifetime: give --rate or --rate-per-km, or lifetimes"),
         ("availability plain.csv", "has no rates"),
     ],
 )

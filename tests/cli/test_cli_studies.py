@@ -87,7 +87,9 @@ def test_who_is_cut_off_comes_first(command, rates, out, cut_off, demand):
     assert (record["cut_off"], record["never_served"]) == (list(cut_off), demand)
     first, second = output(line).splitlines()[:2]
     assert first.startswith("out ")
-    assert second.endswith(f"{demand} MW: {', '.join(cut_off)}" if cut_off else "no node")
+    assert second.endswith(
+        f"{demand} MW: {', '.join(cut_off)}" if cut_off else "no node with demand"
+    )
 
 
 def test_what_is_cut_off_does_not_hide_the_rest():
@@ -95,13 +97,18 @@ def test_what_is_cut_off_does_not_hide_the_rest():
     record = as_json(line)
     assert record["unserved"] == close(5 + 5 * ON_RING)
     assert (record["rest"]["unserved"], record["rest"]["total"]) == (close(5 * ON_RING), 5)
-    assert [record["nodes"][-1][key] for key in ("node", "cut_off")] == ["d", True]
+    order = [(row["node"], row["cut_off"]) for row in record["nodes"]]
+    assert order == [("a", False), ("b", False), ("d", True), ("r", False)]
     assert f"{8760 * 5 * ON_RING:.6g} MWh" in output(line)
     assert "a and 2 more (--top all" in output(f"service {TOWN} --without r --top 1")
+    assert "10 MW (--top all names them)" in output(f"service {TOWN} --without r --top 0")
 
 
 def test_without_probabilities_service_says_how_to_get_the_rest():
     line = f"service {TOWN} --without b"
+    record, whole = as_json(line), as_json(f"{line} --q 0.1")
+    assert set(whole) - set(record) == {"counts", "components", "nodes"}
+    assert (record["yearly"], record["saidi"], record["total"]) == (None, None, 10)
     assert "--rate-per-km" in output(line).splitlines()[-1]
     assert [(row["node"], row["demand"]) for row in as_csv(line)] == [("d", "5.0"), ("b", "2.0")]
 
@@ -121,7 +128,8 @@ def test_bounds_are_marked_and_a_limit_leaves_the_best():
     low, high = record["unserved_bounds"]
     assert (record["exact"], low < high <= 1.01 * low) == (False, True)
     text = output("service wide.json --rtol 0.01")
-    assert all(mark in text for mark in ("between", "~", "not exact"))
+    assert all(mark in text for mark in ("between", "~", "of the nodes are lower bounds"))
+    assert "of the components may be too high or too low" in text
     stopped = run("service wide.json --rtol 0 --max-memory 16M --json")
     least, most = json.loads(stopped.out)["unserved_bounds"]
     assert (stopped.status, least <= high, low <= most) == (1, True, True)
@@ -130,6 +138,42 @@ def test_bounds_are_marked_and_a_limit_leaves_the_best():
 def test_a_study_that_never_began_does_not_say_that_nobody_is_cut_off():
     stopped = run(f"service {TOWN} --q 0.1 --without bd --timeout 0")
     assert (stopped.status, "no node" in stopped.out) == (1, False)
+
+
+def test_tables_that_are_all_error_are_left_out_for_people():
+    line = f"service {TOWN} --q 0.1 --timeout 0"
+    text, script = run(line).out, run(f"{line} --json")
+    for name in ("components", "nodes"):
+        assert f"the {name} cannot be ranked" in text
+        assert f"the {name} cannot be ranked" in script.err
+        assert len(json.loads(script.out)[name]) == 4
+    assert ("the most" in text, "~" in text) == (False, False)
+
+
+def test_demands_without_sources_draw_a_warning():
+    Path("loads.csv").write_text("node,demand\nd,5\n")
+    line = "town.csv --node-table loads.csv --q 0.1"
+    assert "demands but no sources" in run(f"service {line}").err
+    assert "netrel service --sources" in output(f"reliability {line}")
+    assert "netrel service gives" in output(f"reliability {TOWN} --q 0.1")
+
+
+@pytest.mark.parametrize("command", ["service", "outages", "zones"])
+@pytest.mark.parametrize(("unit", "shown"), [("\x1b[31mMW", "\\x1b[31mMW"), ("[/x]", "[/x]")])
+def test_a_unit_stays_text_in_the_headers(command, unit, shown):
+    network = Network([("a", "b")], p=0.5, sources=["a"])
+    network = network.with_data(nodes={"demand": [0, 1]}, units={"demand": unit})
+    netrel.write(network, "odd.json")
+    text = output(f"{command} odd.json")
+    headers = [line for line in text.splitlines() if line.startswith(("comp", "down", "zone "))]
+    assert ("\x1b" in text, shown in headers[0]) == (False, True)
+
+
+def test_the_csv_of_a_map_is_flat():
+    (row,) = as_csv(f"plot {TOWN} --q 0.1 --kind service --without bd -o map.svg --dpi 20")
+    assert (float(row["rest_unserved"]), "rest" in row) == (close(5 * ON_RING), False)
+    (row,) = as_csv("plot town.csv --q 0.1 --kind service --without bd -o map.svg --dpi 20")
+    assert row["cut_off"] == "r to d; a to d; b to d"
 
 
 def test_outages_are_ranked_by_risk_or_else_by_loss():
@@ -157,7 +201,7 @@ def test_zones_with_the_most_demand_come_first():
         (2, ["br"], ["r", "b"]),
         (0, ["ab"], []),
     ]
-    assert rows[0]["devices"] == [{"link": "bd", "node": "b"}]
+    assert rows[0]["devices"] == [{"link": "bd", "node": "b", "kind": "real", "id": None}]
     row = as_csv("zones town.csv --valves valves.csv")[0]
     assert (row["demand"], row["devices"]) == ("", "ra at r; ab at b; bd at b")
     assert "--valves gives the real ones" in output("zones town.csv")
@@ -184,7 +228,7 @@ def test_an_event_takes_out_the_zones_that_need_it():
     netrel.write(network, "duct.json")
     record = as_json("zones duct.json --without duct")
     assert (record["isolated_links"], record["cut_off"]) == (["x"], None)
-    assert record["devices"] == [{"link": "y", "node": "b"}]
+    assert record["devices"] == [{"link": "y", "node": "b", "kind": "real", "id": None}]
 
 
 def test_a_list_of_valves_is_not_cut_short_unasked():
@@ -205,7 +249,7 @@ def test_labels_stay_text_in_the_studies(command):
 
 @pytest.mark.parametrize(
     ("kind", "caption"),
-    [("service", "MWh a year"), ("outages", "in MW"), ("zones", "breaker or switch")],
+    [("service", "MWh a year"), ("outages", "in MW"), ("zones", "device to operate")],
 )
 def test_each_study_has_a_map(kind, caption):
     line = f"{TOWN} --q 0.1 --valves valves.csv --without bd"
@@ -223,7 +267,13 @@ def test_each_study_has_a_map(kind, caption):
         (f"service {TOWN} --q 0.1 --no-sources --demand peak", 1, "--sources"),
         (f"service {TOWN} --q 0.1 --table nodes", 2, "--csv"),
         (f"service {TOWN} --q 0.1 --table pairs --csv", 1, "only components and nodes"),
-        (f"service {TOWN} --without bd --table components --csv", 1, "no --table components"),
+        (f"service {TOWN} --without bd --table components --csv", 1, "has no probability"),
+        (f"service {TOWN} --without bd --table indices --csv", 1, "has no probability"),
+        (f"service {TOWN} --without bd --table pairs --csv", 1, "no --table pairs"),
+        (f"service {TOWN} --without bd --switching -1", 1, "switching"),
+        (f"service {TOWN} --without bd --time -1", 1, "time"),
+        (f"zones {TOWN} --no-sources --without bd --demand peek", 1, "did you mean 'peak'?"),
+        (f"plot {TOWN} --kind zones --demand peek", 1, "did you mean 'peak'?"),
         ("service feeder.csv --sources s --rate 1 --mttr 8", 1, "--switching 1"),
         (f"outages {TOWN} --no-sources", 1, "--sources"),
         (f"outages {TOWN} --max-size 0", 1, "max-size"),

@@ -9,6 +9,7 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import cache, partial
 
 import click
 
@@ -81,7 +82,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with warnings.catch_warnings(), naming_flags():
-            warnings.showwarning = lambda message, *_: print_message("warning", message)
+            # A command may make several calls of the library that have the same doubt.
+            warn_once = cache(partial(print_message, "warning"))
+            warnings.showwarning = lambda message, *_: warn_once(str(message))
             status = _run_command(list(sys.argv[1:] if arguments is None else arguments))
         sys.stdout.flush()
     except KeyboardInterrupt:

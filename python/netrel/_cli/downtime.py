@@ -112,7 +112,10 @@ def answer_report(request: Request, answer: Result[float] | Estimate) -> Report:
 def pointer_to_service(network: Network) -> str:
     """A hint for a network with demands, whose owner seldom asks whether every node is served."""
     if "demand" in network.node_data:
-        return "the file has demands: netrel service gives how much is lost, by whom, and why"
+        flag = "" if network.sources else " --sources NODE..."
+        return (
+            f"the file has demands: netrel service{flag} gives how much is lost, by whom, and why"
+        )
     if network.traffic:
         flag = " --traffic file" if network.sources else ""
         return (

@@ -27,7 +27,7 @@ def info(options: dict[str, Any]) -> None:
     """What netrel reads in a file, and what it doubts."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        network = Request(options).network
+        network = Request(options, shows_network=True).network
     doubts = [str(warning.message).removeprefix(f"{options['file']}: ") for warning in caught]
     links = network.links
     distinct_ends = {
@@ -99,7 +99,7 @@ def convert(options: dict[str, Any]) -> None:
     output = options["output"]
     if (options["to"] or format_by_name(Path(output))) not in _WRITTEN_FORMATS:
         raise click.UsageError("OUTPUT must end in .json, .graphml or .csv, unless --to is given.")
-    request = Request(options)
+    request = Request(options, shows_network=True)
     netrel.write(request.network, output, format=options["to"])
     Report({"network": request.size, "saved": output}, {}).print(options)
 

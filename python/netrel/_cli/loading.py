@@ -6,16 +6,16 @@ from typing import Any
 import click
 
 import netrel
+from netrel._base.errors import warn
 from netrel._cli.options import READING, is_given, refuse_together
 from netrel._io.numbers import number_or_none
-from netrel._io.tables.valves import valves_in
+from netrel._network.data import values_of
 from netrel._network.items import Found
 from netrel._network.meanings import Meaning, recognised
-from netrel._network.network import columns_of
 
 
 def read_network(options: dict[str, Any]) -> netrel.Network:
-    """The network in FILE, with its tables and valves."""
+    """The network in FILE, with its tables."""
     reading = {str(option.name): options[str(option.name)] for option in READING}
     reading["events"] = _events(reading["events"])
     reading["sheet"] = reading["sheet"][0] if len(reading["sheet"]) == 1 else reading["sheet"]
@@ -25,21 +25,17 @@ def read_network(options: dict[str, Any]) -> netrel.Network:
         if reading.pop("mttr") == "mttr":
             # Beside an mttf, this column would go into the links and not be kept.
             reading["as_data"] += ("mttr",)
-    network = netrel.read(options["file"], **reading)
-    if options["valves"] is not None:
-        valves = valves_in(options["valves"], columns_of(network), options["encoding"])
-        network = network.with_switches(valves)
-    return network
+    return netrel.read(options["file"], **reading)
 
 
 def with_rates(
-    network: netrel.Network, options: dict[str, Any], out: list[Found]
+    network: netrel.Network, options: dict[str, Any], out: list[Found], default_mttr: float | None
 ) -> netrel.Network:
     """The network with the rates that the options give. The links among `out` need none."""
     if not sets_rates(options):
         return network
     rate, per_km = (_amount(options[name]) for name in ("rate", "rate_per_km"))
-    mttr = _amount(options["mttr"])
+    mttr = default_mttr if options["mttr"] is None else _amount(options["mttr"])
     if mttr is None:
         found = [name for name in network.link_data if recognised(name).meaning is Meaning.MTTR]
         if len(found) != 1:
@@ -49,7 +45,16 @@ def with_rates(
         mttr = found[0]
     links_out = {link for kind, positions in out if kind == "link" for link in positions}
     in_use = [link not in links_out for link in range(len(network.links))] if links_out else None
-    return network.with_rates(rate, per_km=per_km, mttr=mttr, where=in_use)
+    network = network.with_rates(rate, per_km=per_km, mttr=mttr, where=in_use)
+    if rate is None and "length" in network.link_data:
+        lengths = enumerate(values_of(network.link_data["length"]))
+        if count := sum(length == 0 and link not in links_out for link, length in lengths):
+            warn(
+                "a link of length 0, such as a pump or a transformer, never fails under "
+                f"--rate-per-km alone; there {'is' if count == 1 else 'are'} {count:,}, "
+                "and --rate adds a rate to every link"
+            )
+    return network
 
 
 def sets_rates(options: dict[str, Any]) -> bool:

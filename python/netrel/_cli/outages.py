@@ -21,7 +21,6 @@ from netrel._cli.report import (
 )
 from netrel._cli.request import Request
 from netrel._network.components import short_names
-from netrel._studies.demands import supply_demands
 
 _DEFAULT_MAX_SIZE = 2
 
@@ -53,7 +52,7 @@ def outages(options: dict[str, Any]) -> None:
     probability. A file without probabilities is ranked by the demand lost. With --without, it first
     says who is cut off already, and the lists are of further faults.
     """
-    request = Request(options, keeps_out_items=True)
+    request = Request(options, is_study=True)
     found, report = outages_and_report(request, options)
     report.tables = [_rows(request.network, found)]
     report.print(options)
@@ -63,22 +62,19 @@ def outages_and_report(request: Request, options: dict[str, Any]) -> tuple[netre
     """The outages that the options ask for, and a report of how many there are."""
     network = request.network
     max_size = _DEFAULT_MAX_SIZE if options["max_size"] is None else options["max_size"]
-    demands = supply_demands(network, request.sources, options["demand"], customers=0)
     settings: dict[str, Any] = request.limits | {
         "max_size": max_size,
         "out": request.out,
         "time": request.time,
     }
     found = netrel.outages(network, request.sources, demand=options["demand"], **settings)
-    demand = dict(zip(demands.labels, demands.demand.tolist(), strict=True))
-    lost = math.fsum(demand[node] for node in found.cut_off)
-    report = opening(request, CutOff(found.cut_off, lost, found.unit), options)
+    report = opening(request, CutOff(found.cut_off, found.never_served, found.unit), options)
     is_limited = max_size < len(network.components)
     sizes = sorted(Counter(len(outage.components) for outage in found).items())
     counts = ", ".join(f"{count:,} of size {size}" for size, count in sizes)
-    report.facts["service"] = demands.question
+    report.facts["service"] = found.question
     report.facts["further faults" if request.out else "outages"] = counts or "none found"
-    report.record |= {"question": demands.question, "time": request.time}
+    report.record |= {"question": found.question, "time": request.time}
     report.record["max_size"] = max_size if is_limited else None
     if is_limited:
         size = counted(max_size, "component")

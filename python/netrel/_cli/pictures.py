@@ -123,9 +123,7 @@ def plot(options: dict[str, Any]) -> None:
 
     if options["rtol"] is None:
         options = options | {"rtol": SERVICE_RTOL if kind == "service" else DEFAULT_RTOL}
-    request = Request(
-        options, warns_of_obstacles=kind not in _STUDIES, keeps_out_items=kind in _STUDIES
-    )
+    request = Request(options, warns_of_obstacles=kind not in _STUDIES, is_study=kind in _STUDIES)
     # Without pyplot there is no window, and no need of a display.
     figure = Figure(figsize=(_CHART_WIDTH, _CHART_HEIGHT), layout="constrained")
     draw = {"network": _draw_network, "importance": _draw_importance, "curve": _draw_curve}
@@ -180,6 +178,8 @@ def _draw_study(request: Request, options: dict[str, Any], ax: Axes) -> Report:
         "zones": zones_and_report,
     }
     result, report = studies[options["kind"]](request, options)
+    # The picture takes the place of the tables.
+    report.tables = []
     shown: dict[str, Any] = {options["kind"]: result, "out": request.out}
     sources = [] if options["traffic"] else request.sources
     netrel.plot.network(request.network, **shown, sources=sources, labels=_labels(options), ax=ax)

@@ -22,6 +22,9 @@ from netrel._studies.frequencies import hours_per_unit
 _MEASURES = ("availability", "unavailability", "frequency", "mean_up_time", "mean_down_time")
 # The integral that gives a mean life is right to about nine digits.
 _MTTF_DIGITS = 8
+# A rate is set as a `Repairable`, which needs a repair time. A mean life reads only its `mttf`.
+_UNUSED_REPAIR_HOURS = 1.0
+_GIVE_LIFETIMES = "give --rate or --rate-per-km, or lifetimes in a JSON file"
 
 
 @command(
@@ -97,12 +100,12 @@ def mttf(options: dict[str, Any]) -> None:
     The components' lifetimes come from a JSON file, or are exponential: --rate and --rate-per-km
     need no --mttr here, and --no-repair sets the file's own repair times aside.
     """
-    is_unrepaired = options["no_repair"]
-    if sets_rates(options) and options["mttr"] is None:
-        # A rate comes in as part of a `Repairable`, whose repair time is dropped below.
-        options, is_unrepaired = options | {"mttr": "1"}, True
-    request = Request(options)
+    is_unrepaired = options["no_repair"] or (sets_rates(options) and options["mttr"] is None)
+    request = Request(options, default_mttr=_UNUSED_REPAIR_HOURS)
     network = request.network
+    # The library's advice for such a link would be a probability or a repair time.
+    if bare := next((link for link in network.links if link.p is None), None):
+        raise netrel.InputError(f"{describe_component(bare)} has no lifetime: {_GIVE_LIFETIMES}")
     mean_lives = {
         component: component.p.mttf
         for component in network.components
@@ -114,9 +117,7 @@ def mttf(options: dict[str, Any]) -> None:
             "gives the mean up time with repairs, and --no-repair the mean life without them"
         )
     if not columns_of(network).probabilities().ageing:
-        raise netrel.InputError(
-            "nothing in the network has a lifetime: give --rate, or lifetimes in a JSON file"
-        )
+        raise netrel.InputError(f"nothing in the network has a lifetime: {_GIVE_LIFETIMES}")
     # A lifetime in a file has no unit, while rates and mean times do.
     unit = _time_unit(network)[0] if mean_lives else ""
     lifetimes = map(cache(_exponential_lifetime), mean_lives.values())

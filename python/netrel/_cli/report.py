@@ -60,6 +60,8 @@ class Report:
     """The limit that cut the work short, which is raised once the report has been printed."""
     hint: str = ""
     """A last line for people alone, on what else they might ask."""
+    key_facts: list[str] = field(default_factory=list)
+    """The names of the facts that are part of the answer. CSV has them as notes beside it."""
 
     def print(self, options: dict[str, Any]) -> None:
         """Print the report in the form that `--json`, `--csv` and `--top` ask for."""
@@ -73,6 +75,8 @@ class Report:
             for rows in self.tables
             if top is not None and top < len(rows.items)
         ] + self.notes
+        if options.get("csv"):
+            notes = [f"{name}: {self.facts[name]}" for name in self.key_facts] + notes
         if options.get("json"):
             self._print_json(top)
         elif options.get("csv") and self.tables:
@@ -82,6 +86,8 @@ class Report:
             _print_csv(list(self.record), [self.record])
         else:
             self._print_text(top, [*notes, self.hint] if self.hint else notes)
+        # Where both streams go to one place, a message must not land within the answer.
+        sys.stdout.flush()
         for note in notes if is_for_script else ():
             print_message("note", note)
         if self.error:
@@ -114,7 +120,7 @@ def counted(count: int, noun: str) -> str:
 def first_few(names: Sequence[str], most: int) -> str:
     """A list in words that says how many are left out."""
     shown, more = ", ".join(names[:most]), len(names) - most
-    return f"{shown} and {more:,} more".removeprefix(" and ") if more > 0 else shown
+    return f"{shown} and {more:,} more" if more > 0 else shown
 
 
 def shown_amount(value: float) -> str:
@@ -140,7 +146,10 @@ def _print_table(rows: list[dict[str, str]]) -> None:
     from rich.table import Table
     from rich.text import Text
 
-    table = Table(*rows[0], box=None, pad_edge=False)
+    # Rich reads a plain string as markup, and a title may hold a unit from the file.
+    table = Table(box=None, pad_edge=False)
+    for title in rows[0]:
+        table.add_column(Text(printable(title)))
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row.values()))
     console = Console(width=_UNLIMITED_WIDTH, height=1, highlight=False)

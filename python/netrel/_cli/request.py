@@ -10,7 +10,9 @@ from typing import Any, TypeVar
 import netrel
 from netrel._cli.items import components_at, find_items
 from netrel._cli.loading import read_network, with_rates
+from netrel._io.tables.valves import Valve, valves_in
 from netrel._network.components import Component
+from netrel._network.network import columns_of
 from netrel._network.obstacles import obstacle
 from netrel._network.question import question_for
 from netrel._network.wording import wording
@@ -28,8 +30,9 @@ class Request:
     `question` and `limits` are keyword arguments for the library. Unlike the library, a command
     uses the sources that the file names unless it is told otherwise.
 
-    The items of `--without` are removed from the network, unless the request `keeps_out_items`.
-    Then they are listed in `out`, since the demand at a node that is out still counts as lost.
+    The items of `--without` are removed from the network, unless the request `is_study`. Then they
+    are listed in `out`, since the demand at a node that is out still counts as lost. `--valves`
+    draws a warning unless it is a study, or only `shows_network` by describing or saving it.
     """
 
     def __init__(
@@ -37,18 +40,23 @@ class Request:
         options: dict[str, Any],
         *,
         warns_of_obstacles: bool = True,
-        keeps_out_items: bool = False,
+        is_study: bool = False,
+        shows_network: bool = False,
+        default_mttr: float | None = None,
     ) -> None:
-        # The nodes are looked up before `--without` takes any away, so as to say what is out.
         self.network = read_network(options)
+        self.valves: list[Valve] = []
+        if options["valves"] is not None:
+            self._add_valves(options, are_used=is_study or shows_network)
+        # The nodes are looked up before `--without` takes any away, so as to say what is out.
         file_sources = () if options.get("no_sources") else self.network.sources
         self.sources = self.nodes(options.get("sources", ())) or list(file_sources)
         self.terminals = self.nodes(options.get("terminals", ()))
         places = find_items(self.network, options["without"]) if options["without"] else []
-        if places and not keeps_out_items:
+        if places and not is_study:
             self._remove(components_at(self.network, places), options)
             places = []
-        self.network = with_rates(self.network, options, places)
+        self.network = with_rates(self.network, options, places, default_mttr)
         self.out_places = places
         self.question: dict[str, Any] = {
             "terminals": self.terminals or None,
@@ -62,6 +70,13 @@ class Request:
         self.time: float | None = options.get("time")
         if warns_of_obstacles and "terminals" in options:
             self._warn_of_obstacle()
+
+    def _add_valves(self, options: dict[str, Any], *, are_used: bool) -> None:
+        self.valves = valves_in(options["valves"], columns_of(self.network), options["encoding"])
+        self.network = self.network.with_switches((valve.link, valve.node) for valve in self.valves)
+        if not are_used:
+            message = "--valves has no effect here: only service, outages and zones look at devices"
+            warnings.warn(message, stacklevel=1)
 
     def _remove(self, items: list[Component], options: dict[str, Any]) -> None:
         """Remove `items`. Without a terminal or the last source, the question would change."""

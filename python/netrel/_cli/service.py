@@ -24,9 +24,11 @@ from netrel._cli.request import Request, best_so_far
 from netrel._network.components import short_names
 from netrel._network.items import component_positions
 from netrel._network.network import columns_of
+from netrel._studies.protection import Protection
 from netrel._studies.results import INDICES
 from netrel._studies.tables import ComponentLosses, Consumers
 from netrel._studies.wording import yearly_unit
+from netrel.plot._results import is_too_rough
 
 SERVICE_RTOL = 1e-4
 
@@ -75,20 +77,49 @@ def service(options: dict[str, Any]) -> None:
     """
     if options["table"] and not options["csv"]:
         raise click.UsageError("--table needs --csv.")
-    request = Request(options, keeps_out_items=True)
+    request = Request(options, is_study=True)
     if request.out and (gap := _missing_probability(request)):
+        if options["table"] in ("components", "indices"):
+            raise gap
         report = _cut_off_alone(request, options)
         report.notes.append(f"there are no indices, since {gap}")
         report.print(options)
         return
     study, report = study_and_report(request, options)
-    consumers, components = _consumer_rows(study), _component_rows(study.components)
-    report.tables = [components, consumers]
     if options["table"] == "indices":
-        report.record, report.tables = _flat_indices(study), []
-    elif options["csv"]:
-        report.tables = [_chosen(options["table"] or consumers.name, report.tables)]
+        report.record = _flat_indices(study)
+    else:
+        _add_tables(report, study, options)
     report.print(options)
+
+
+def _add_tables(report: Report, study: netrel.Service, options: dict[str, Any]) -> None:
+    """Add the ranked tables, each with a note on how far it can be trusted."""
+    components, consumers = _component_rows(study.components), _consumer_rows(study)
+    tables = [components, consumers]
+    if options["csv"]:
+        tables = [_chosen(options["table"] or consumers.name, tables)]
+    for rows in tables:
+        table = study.components if rows is components else study.consumers
+        is_rough = _is_too_rough(table)
+        if is_rough:
+            report.notes.append(
+                f"the {rows.name} cannot be ranked, since their errors are too large"
+            )
+        elif table.error.any():
+            meaning = "may be too high or too low" if rows is components else "are lower bounds"
+            report.notes.append(f"not exact: the losses of the {rows.name} {meaning}")
+        # A script gets each row's error, and can judge for itself.
+        if not is_rough or options["json"] or options["csv"]:
+            report.tables.append(rows)
+
+
+def _is_too_rough(table: ComponentLosses | Consumers) -> bool:
+    if isinstance(table, ComponentLosses):
+        return is_too_rough(table.improvement, table.error)
+    # What is never served is known exactly, and would make any error look small.
+    demand = table.demand * (table.unavailability < 1)
+    return is_too_rough(demand * table.unavailability, demand * table.error)
 
 
 def study_and_report(request: Request, options: dict[str, Any]) -> tuple[netrel.Service, Report]:
@@ -107,28 +138,33 @@ def study_and_report(request: Request, options: dict[str, Any]) -> tuple[netrel.
     if study.rest is not None:
         report.facts["figures"] = "for the rest, without what is cut off"
     report.facts |= (study.rest or study)._figures()
-    report.record |= {"question": study.question, "time": request.time} | _indices(study)
-    report.record |= {"unit": study.unit, "yearly_unit": yearly_unit(study.unit)}
-    report.record["rest"] = study.rest and _indices(study.rest)
-    if not study.exact:
-        report.notes.append("not exact: in the tables, losses and hours are lower bounds")
+    report.record |= _heading(request, study)
+    if options["csv"]:
+        report.record |= _flat_indices(study)
+    else:
+        report.record |= _indices(study) | {"rest": study.rest and _indices(study.rest)}
     return study, report
 
 
+def _heading(request: Request, study: netrel.Service) -> Record:
+    units = {"unit": study.unit, "yearly_unit": yearly_unit(study.unit)}
+    return {"question": study.question, "time": request.time} | units
+
+
 def _question(request: Request, options: dict[str, Any]) -> dict[str, Any]:
-    """The arguments of `netrel.service` that say what is to be served."""
+    """The arguments of `netrel.service` that say what is to be served, if the options do."""
     for name in ("sources", "demand", "customers"):
         refuse_together(options, "traffic", name)
     own = request.network.traffic
     if options["traffic"] == "file" and not own:
         raise netrel.InputError("the file has no traffic: --traffic all takes all pairs of nodes")
-    if request.sources and not options["traffic"]:
-        return {"sources": request.sources} | {
-            name: options[name] for name in ("demand", "customers")
-        }
-    if options["demand"] or options["customers"]:
-        raise netrel.InputError("name the nodes that supply the others, with --sources")
-    return {"traffic": own if own and options["traffic"] != "all" else "all"}
+    if options["traffic"]:
+        return {"traffic": own if options["traffic"] == "file" else "all"}
+    supply = {name: options[name] for name in ("demand", "customers")}
+    if request.sources or any(supply.values()):
+        return {"sources": request.sources} | supply
+    # Left to itself, the library would take the sources that --no-sources has set aside.
+    return {"traffic": own or "all"} if options["no_sources"] else {}
 
 
 def _chosen(name: str, tables: list[Rows]) -> Rows:
@@ -152,20 +188,17 @@ def _flat_indices(study: netrel.Service) -> Record:
     return record | {f"rest_{name}": getattr(study.rest or study, name) for name in INDICES}
 
 
-def _consumers(study: netrel.Service) -> Consumers:
-    table = study.pairs if study.nodes is None else study.nodes
-    assert table is not None
-    return table
-
-
 def _label_cells(table: Consumers, position: int) -> Record:
     label: Any = table.labels[position]
     return {"from": label[0], "to": label[1]} if table.are_pairs else {"node": label}
 
 
 def _consumer_rows(study: netrel.Service) -> Rows:
-    """The nodes or pairs by their loss. Those never served come last, or they hide the rest."""
-    table, cut_off = _consumers(study), set(study.cut_off)
+    """The nodes or pairs by their loss, then those never served, and last those that lose nothing.
+
+    At the top, those never served would hide the rest.
+    """
+    table, cut_off = study.consumers, set(study.cut_off)
     names = [
         "demand",
         "customers",
@@ -193,7 +226,10 @@ def _consumer_rows(study: netrel.Service) -> Rows:
             title: mark + shown_amount(columns[name][position]) for name, title in titles.items()
         }
 
-    order = sorted(table.ranking(), key=lambda position: columns["unavailability"][position] == 1)
+    def group(position: int) -> int:
+        return 1 if table.labels[position] in cut_off else 0 if columns["yearly"][position] else 2
+
+    order = sorted(table.ranking(), key=group)
     name, heads = ("pairs", ["from", "to"]) if table.are_pairs else ("nodes", ["node"])
     title = f"The {name} that lose the most"
     return Rows(name, [*heads, *names, "cut_off", "exact"], order, record, cells, title)
@@ -234,10 +270,15 @@ def _missing_probability(request: Request) -> netrel.InputError | None:
 
 def _cut_off_alone(request: Request, options: dict[str, Any]) -> Report:
     """Who is cut off, which is all that can be said of a file without probabilities."""
-    study = study_without_faults(request, **_question(request, options))
-    table, cut_off = _consumers(study), set(study.cut_off)
+    # These options change nothing here, but a wrong one is still a mistake.
+    if options["switching"] is not None:
+        Protection(request.network).switching_hours(options["switching"])
+    settings = {name: options[name] for name in ("time", "rtol")}
+    study = study_without_faults(request, **_question(request, options), **settings)
+    table, cut_off = study.consumers, set(study.cut_off)
     report = opening(request, CutOff.of(study), options)
-    report.facts["service"] = report.record["question"] = study.question
+    report.facts["service"] = study.question
+    report.record |= _heading(request, study) | dict.fromkeys([*_indices(study), "rest"])
     report.record["total"] = study.total
 
     def record(position: int) -> Record:

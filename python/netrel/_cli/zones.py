@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import netrel
@@ -19,11 +19,16 @@ from netrel._cli.report import (
     shown_amount,
 )
 from netrel._cli.request import Request
-from netrel._network.components import Component, short_names
-from netrel._network.data import DEVICES, values_of
-from netrel._network.edits import needs_that_can_hold
+from netrel._network.components import short_names
 from netrel._network.network import columns_of
-from netrel._studies.demands import supply_demands
+from netrel._studies.demands import _amounts, _unit_of_column
+from netrel.plot._isolation import Place, isolation_of, real_devices, standby_links
+
+_KINDS_IN_WORDS = {
+    "real": "real",
+    "standby": "none: a standby link, already open or closed",
+    "assumed": "none: only assumed",
+}
 
 
 @command(
@@ -44,35 +49,38 @@ def zones(options: dict[str, Any]) -> None:
     A fault takes out its whole zone until it is repaired. With --without, it lists the valves to
     close or the switches to open to isolate those items, and who is then cut off.
     """
-    request = Request(options, keeps_out_items=True)
-    found, report = zones_and_report(request, options)
-    if request.out:
-        _add_isolation(report, request, found)
-        # Half a list of valves isolates nothing, so by default this one is never cut short.
-        report.print(options | {"top": ALL} if options["top"] is None else options)
-    else:
-        report.tables = [_zone_rows(report, request, found, options["demand"])]
-        report.print(options)
+    request = Request(options, is_study=True)
+    _, report = zones_and_report(request, options)
+    # Half a list of valves isolates nothing, so by default that one is never cut short.
+    report.print(options | {"top": ALL} if request.out and options["top"] is None else options)
 
 
 def zones_and_report(request: Request, options: dict[str, Any]) -> tuple[netrel.Zones, Report]:
-    """The zones, and a report of how many there are and of whom the items that are out cut off."""
-    network, cut_off = request.network, None
-    found = netrel.zones(network)
+    """The zones, and a report that lists them, or else says how to isolate what is out."""
+    found, cut_off = netrel.zones(request.network), None
+    demand, unit = _demand_in_zones(request.network, found, options["demand"])
     if request.out and request.sources:
         question = {"sources": request.sources, "demand": options["demand"], "customers": 0}
         cut_off = CutOff.of(study_without_faults(request, **question))
     report = opening(request, cut_off, options)
-    report.facts["zones"] = f"{len(found):,}"
-    if request.out and not request.sources:
-        report.notes.append("there are no sources; with --sources, it also says who is cut off")
-    columns = (network.link_data[name] for name in DEVICES if name in network.link_data)
-    if not any(any(values_of(column)) for column in columns):
-        report.notes.append(
-            "the file has no valves, switches or breakers, so every link is taken to have one at "
-            "each end; --valves gives the real ones"
-        )
+    if request.out:
+        _add_isolation(report, request, found)
+    else:
+        report.facts["zones"], report.record["unit"] = f"{len(found):,}", unit
+        report.tables = [_zone_rows(request, found, demand, unit)]
     return found, report
+
+
+def _demand_in_zones(
+    network: netrel.Network, found: netrel.Zones, column: str | None
+) -> tuple[list[float], str | None]:
+    """The demand in each zone and its unit, if the network has any."""
+    if column is None and "demand" not in network.node_data:
+        return [], None
+    columns, column = columns_of(network), "demand" if column is None else column
+    at_node = dict(zip(network.nodes, _amounts(columns, column, "demand").tolist(), strict=True))
+    demand = [math.fsum(at_node[node] for node in zone.nodes) for zone in found]
+    return demand, _unit_of_column(columns, column)
 
 
 def _link_names(network: netrel.Network) -> dict[netrel.Link, str]:
@@ -84,26 +92,21 @@ def _link_names(network: netrel.Network) -> dict[netrel.Link, str]:
     }
 
 
-def _zone_rows(report: Report, request: Request, found: netrel.Zones, column: str | None) -> Rows:
+def _zone_rows(
+    request: Request, found: netrel.Zones, demand: list[float], unit: str | None
+) -> Rows:
     """The zones, those with the most demand first, and then the largest."""
-    network, names = request.network, _link_names(request.network)
-    demand, title = None, ""
-    if column is not None or "demand" in network.node_data:
-        # The demand in a zone does not depend on the sources, so any will do.
-        demands = supply_demands(network, network.nodes[:1], column, customers=0)
-        at_node = dict(zip(demands.labels, demands.demand.tolist(), strict=True))
-        demand = [math.fsum(at_node[node] for node in zone.nodes) for zone in found]
-        title = f"demand, {demands.unit}" if demands.unit else "demand"
-        report.record["unit"] = demands.unit
+    names, device_at = _link_names(request.network), _device_finder(request)
+    title = f"demand, {unit}" if unit else "demand"
 
     def record(number: int) -> Record:
         zone = found[number]
         return {
             "zone": number,
-            "demand": None if demand is None else demand[number],
+            "demand": demand[number] if demand else None,
             "links": [names[link] for link in zone.links],
             "nodes": list(zone.nodes),
-            "devices": [Device(link=names[link], node=node) for link, node in zone.devices],
+            "devices": list(map(device_at, zone.devices)),
         }
 
     def cells(number: int) -> dict[str, str]:
@@ -121,41 +124,64 @@ def _zone_rows(report: Report, request: Request, found: netrel.Zones, column: st
 
 
 class Device(dict[str, Hashable]):
-    """A device's link and node, which is an object in JSON and a few words elsewhere."""
+    """A place where a zone ends, which is an object in JSON and a few words elsewhere."""
 
     def __str__(self) -> str:
-        return f"{self['link']} at {self['node']}"
+        remark = self["id"] if self["kind"] == "real" else self["kind"]
+        return f"{self['link']} at {self['node']}" + (f" ({remark})" if remark else "")
+
+
+def _device_finder(request: Request) -> Callable[[Place], Device]:
+    """A function that says what there is at a place where a zone ends."""
+    network = request.network
+    names, real, standby = _link_names(network), real_devices(network), set(standby_links(network))
+    ids = {(valve.link, valve.node): valve.id for valve in request.valves if valve.id}
+
+    def device_at(place: Place) -> Device:
+        link, node = place
+        kind = "real" if place in real else "standby" if link in standby else "assumed"
+        return Device(link=names[link], node=node, kind=kind, id=ids.get((link.name, node)))
+
+    return device_at
 
 
 def _add_isolation(report: Report, request: Request, found: netrel.Zones) -> None:
-    """Add the devices that isolate what is out, and what lies between them."""
-    names = _link_names(request.network)
-    out = list(dict.fromkeys(map(found.of, _faults(request.network, request.out))))
-    # A device borders on two zones. If both are out, it comes up twice and may stay as it is.
-    borders = Counter(device for zone in out for device in zone.devices)
-    devices = [Device(link=names[link], node=at) for (link, at), n in borders.items() if n == 1]
-    links = [names[link] for zone in out for link in zone.links]
-    nodes = [node for zone in out for node in zone.nodes]
-    del report.facts["zones"]
-    report.facts["isolated"] = (
-        f"{counted(len(out), 'zone')} of {len(found):,}, "
-        f"with {counted(len(links), 'link')} and {counted(len(nodes), 'node')}"
+    """Add what it takes to isolate the items that are out, and what is isolated with them."""
+    isolation = isolation_of(request.network, found, request.out_places)
+    devices = list(map(_device_finder(request), isolation.border))
+    links = list(map(_link_names(request.network).get, isolation.links))
+    sources = [node for node in isolation.nodes if node in request.sources]
+    report.facts["to isolate"] = (
+        f"{counted(len(isolation.zones), 'zone')} of {len(found):,}, "
+        f"with {counted(len(links), 'link')} and {counted(len(isolation.nodes), 'node')}"
     )
-    report.facts["devices"] = f"{len(devices):,} to operate"
-    report.record |= {"isolated_links": links, "isolated_nodes": nodes}
+    report.facts["devices"] = f"{sum(device['kind'] == 'real' for device in devices):,} to operate"
+    if sources:
+        names = ", ".join(map(str, sources))
+        report.facts["shut down"] = f"{counted(len(sources), 'source')} inside as well: {names}"
+        report.key_facts.append("shut down")
+    report.record |= {"isolated_links": links, "isolated_nodes": isolation.nodes}
+    report.record["sources_to_shut_down"] = sources
+    report.notes += [
+        f"{device['link']} is itself a standby link, with no device at {device['node']}, so "
+        "isolating it may take more than is listed"
+        for device in devices
+        if device["kind"] == "standby" and device["link"] in links
+    ]
+    if not request.sources:
+        report.notes.append("there are no sources; with --sources, it also says who is cut off")
+    report.tables = [_device_rows(devices)]
+
+
+def _device_rows(devices: list[Device]) -> Rows:
+    """The devices to operate, and after them the places where there is none."""
+    has_ids = any(device["id"] for device in devices)
 
     def cells(device: Device) -> dict[str, str]:
-        return {"on link": str(device["link"]), "next to node": str(device["node"])}
+        row = {"id": str(device["id"] or "")} if has_ids else {}
+        row |= {"on link": str(device["link"]), "next to node": str(device["node"])}
+        return row | {"device": _KINDS_IN_WORDS[str(device["kind"])]}
 
+    order = sorted(devices, key=lambda device: device["kind"] != "real")
     title = "The valves to close, or the switches to open"
-    report.tables = [Rows("devices", ["link", "node"], devices, dict, cells, title)]
-
-
-def _faults(network: netrel.Network, out: list[Component]) -> list[Component]:
-    """The links and nodes that are `out`, or that need an event that is."""
-    columns = columns_of(network)
-    events = {place for place, event in enumerate(columns.dependencies.events) if event in out}
-    can_hold = needs_that_can_hold(columns, events)
-    parts: list[netrel.Link | netrel.Node] = [*network.links, *columns.node_items()]
-    named = set(out)
-    return [part for part in parts if part in named or part.needs not in can_hold]
+    return Rows("devices", ["link", "node", "kind", "id"], order, dict, cells, title)
