@@ -6,7 +6,7 @@ import netrel
 from netrel._cli.report import NAMES_IN_A_CELL, first_few
 from netrel._network.components import short_names
 from netrel._network.data import DEVICES
-from netrel.plot._isolation import real_devices, standby_links
+from netrel._studies.isolation import real_devices, standby_links
 
 
 def assumptions(network: netrel.Network, options: dict[str, Any]) -> list[str]:

@@ -9,8 +9,8 @@ from netrel._cli.items import components_at
 from netrel._cli.report import DEFAULT_ROWS_SHOWN, Record, Report, counted, first_few
 from netrel._cli.request import Request
 from netrel._network.components import short_names
+from netrel._studies.isolation import standby_links
 from netrel._studies.wording import with_unit
-from netrel.plot._isolation import standby_links
 
 
 class CutOff(NamedTuple):

@@ -26,9 +26,8 @@ from netrel._network.items import component_positions
 from netrel._network.network import columns_of
 from netrel._studies.protection import Protection
 from netrel._studies.results import INDICES
-from netrel._studies.tables import ComponentLosses, Consumers
+from netrel._studies.tables import ComponentLosses, Consumers, is_too_rough
 from netrel._studies.wording import yearly_unit
-from netrel.plot._results import is_too_rough
 
 SERVICE_RTOL = 1e-4
 

@@ -21,8 +21,8 @@ from netrel._cli.report import (
 from netrel._cli.request import Request
 from netrel._network.components import short_names
 from netrel._network.network import columns_of
-from netrel._studies.demands import _amounts, _unit_of_column
-from netrel.plot._isolation import Place, isolation_of, real_devices, standby_links
+from netrel._studies.demands import node_amounts, unit_of_column
+from netrel._studies.isolation import Place, isolation_of, real_devices, standby_links
 
 _KINDS_IN_WORDS = {
     "real": "real",
@@ -78,9 +78,11 @@ def _demand_in_zones(
     if column is None and "demand" not in network.node_data:
         return [], None
     columns, column = columns_of(network), "demand" if column is None else column
-    at_node = dict(zip(network.nodes, _amounts(columns, column, "demand").tolist(), strict=True))
+    at_node = dict(
+        zip(network.nodes, node_amounts(columns, column, "demand").tolist(), strict=True)
+    )
     demand = [math.fsum(at_node[node] for node in zone.nodes) for zone in found]
-    return demand, _unit_of_column(columns, column)
+    return demand, unit_of_column(columns, column)
 
 
 def _link_names(network: netrel.Network) -> dict[netrel.Link, str]:

@@ -89,17 +89,17 @@ def supply_demands(network: Network, sources: Labels, demand: Any, customers: An
         amounts[numbers] = 0
     else:
         demand = "demand" if demand is None else demand
-        amounts = _amounts(columns, demand, "demand")
-        unit = _unit_of_column(columns, demand) if isinstance(demand, str) else ""
+        amounts = node_amounts(columns, demand, "demand")
+        unit = unit_of_column(columns, demand) if isinstance(demand, str) else ""
     if customers is None and "customers" not in columns.data.nodes:
         counts = (amounts > 0).astype(float)
     else:
-        counts = _amounts(columns, "customers" if customers is None else customers, "customers")
+        counts = node_amounts(columns, "customers" if customers is None else customers, "customers")
     question = f"supply from {sources_wording(network, numbers)}"
     return Demands(columns.nodes, amounts, counts, unit, question, numbers)
 
 
-def _amounts(columns: NetworkColumns, given: Any, what: str) -> Floats:
+def node_amounts(columns: NetworkColumns, given: Any, what: str) -> Floats:
     """A number for each node, from a column's name, a mapping or an array. A missing one is 0."""
     if isinstance(given, str) and given not in columns.data.nodes:
         hint = suggestion(given, columns.data.nodes, "node columns")
@@ -128,7 +128,7 @@ def _number_if_text(value: object) -> object:
     return value
 
 
-def _unit_of_column(columns: NetworkColumns, name: str) -> str:
+def unit_of_column(columns: NetworkColumns, name: str) -> str:
     return columns.data.units.get(name) or unit_of(name) or ""
 
 

@@ -21,6 +21,15 @@ if TYPE_CHECKING:
 
     from netrel._network.components import Component
 
+# Values are neither ranked nor coloured if one may be off by more than this share of the greatest.
+# A smaller share would withhold rankings whose head is right, and a larger one show wrong ones.
+_MOST_ERROR_SHARE = 0.1
+
+
+def is_too_rough(values: Floats, errors: Floats) -> bool:
+    """Whether the `errors` are so large that the greatest `values` may be the wrong ones."""
+    return bool(errors.max(initial=0) > _MOST_ERROR_SHARE * values.max(initial=0))
+
 
 @pickled_by_field
 @dataclass(frozen=True, slots=True, repr=False, eq=False)

@@ -8,8 +8,8 @@ import numpy as np
 
 from netrel._base.text import printable
 from netrel._network.network import Network, columns_of
+from netrel._studies.isolation import standby_links
 from netrel.plot._canvas import NO_TEX, wrapped
-from netrel.plot._isolation import standby_links
 from netrel.plot._layout import node_points
 from netrel.plot._routes import link_routes
 

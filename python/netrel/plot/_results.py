@@ -18,14 +18,14 @@ from netrel._exact.per_node import NodeResults
 from netrel._network.components import Component, short_names
 from netrel._network.items import Found
 from netrel._network.wording import sources_wording
+from netrel._studies.isolation import Place, isolation_of, real_devices
 from netrel._studies.outages import Outage, Outages
 from netrel._studies.results import Service
-from netrel._studies.tables import ComponentLosses, Consumers
+from netrel._studies.tables import ComponentLosses, Consumers, is_too_rough
 from netrel._studies.wording import with_unit, yearly_unit
 from netrel._studies.zones import Zones
 from netrel.plot._canvas import set_title
 from netrel.plot._colouring import Colouring, require
-from netrel.plot._isolation import Place, isolation_of, real_devices
 
 # These are the powers of ten that the nodes' scales span. The chances of being cut off are there to
 # tell the well meshed nodes apart too, and the hours to show who suffers most.
@@ -34,14 +34,6 @@ _CUT_OFF_DECADES, _DOWNTIME_DECADES = 6, 2
 _ZONE_COLOURS = ["#3b8bc9", "#ee7b30", "#3fa45b", "#d6404e", "#9467bd", "#e0b400", "#27b8c4"]
 _ZONE_COLOURS += ["#e377c2", "#9c6b4e"]
 _ISOLATED_COLOUR = "#d6404e"
-# Values are neither ranked nor coloured if one may be off by more than this share of the greatest.
-# A smaller share would withhold rankings whose head is right, and a larger one show wrong ones.
-_MOST_ERROR_SHARE = 0.1
-
-
-def is_too_rough(values: Floats, errors: Floats) -> bool:
-    """Whether the `errors` are so large that the greatest `values` may be the wrong ones."""
-    return bool(errors.max(initial=0) > _MOST_ERROR_SHARE * values.max(initial=0))
 
 
 def show_importance(colouring: Colouring, table: Importance, measure: str) -> None:
