@@ -75,6 +75,11 @@ pub trait Analysis {
     /// When the very first pass is to aim at the exact answer, with no trial before it.
     fn exact_attempt(&self, search: &Search, rtol: f64) -> ExactAttempt;
 
+    /// What the first trial may drop. Most analyses know nothing of their tolerance before a pass.
+    fn first_drop_budget(&self) -> f64 {
+        0.0
+    }
+
     /// When a later pass of this cost is to aim at the exact answer instead, although a thinned
     /// one would meet the tolerance. By default it never does.
     fn exact_instead_of(&self, _cost: f64) -> Option<ExactAttempt> {
@@ -150,7 +155,7 @@ impl<A: Analysis> Tightener<A> {
             Self { analysis, search, sweeper: None, forecast, last: None, has_tried_exact: false };
         this.improve_order(most_cost, budget)?;
         if this.exact_cost() > most_cost {
-            this.trial(0.0, stats, budget)?;
+            this.trial(this.analysis.first_drop_budget(), stats, budget)?;
         } else if !this.analysis.try_alternative(this.search.cost(), stats, budget)? {
             let thinning = Thinning { drop_budget: 0.0, capacity: capacity.max(FIRST_CAPACITY) };
             this.pass(thinning, TRIAL_PROGRESS, stats, budget)?;

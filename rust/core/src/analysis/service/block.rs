@@ -31,6 +31,7 @@ pub struct Values {
 pub struct ServiceInBlock {
     block: Problem<Symbol>,
     values: Arc<Values>,
+    first_drop_budget: f64,
     /// This is from the last pass. The demand behind the block changes as other blocks are
     /// tightened, so the diagram is kept to be read again.
     recorded: Option<Recorded>,
@@ -60,8 +61,8 @@ pub struct Reading {
 }
 
 impl ServiceInBlock {
-    pub fn new(block: Problem<Symbol>, values: Arc<Values>) -> Self {
-        Self { block, values, recorded: None }
+    pub fn new(block: Problem<Symbol>, values: Arc<Values>, first_drop_budget: f64) -> Self {
+        Self { block, values, first_drop_budget, recorded: None }
     }
 
     pub fn entry(&self) -> Origin {
@@ -184,6 +185,10 @@ impl Analysis for ServiceInBlock {
     fn exact_attempt(&self, _: &Search, _: f64) -> ExactAttempt {
         let capacity = MOST_CHEAP_STATES / self.block.network.links.len();
         ExactAttempt { most_cost: CHEAP, capacity }
+    }
+
+    fn first_drop_budget(&self) -> f64 {
+        self.first_drop_budget
     }
 
     fn pass(

@@ -35,6 +35,11 @@ use crate::util::{IdVec, filled};
 /// A component that never works is taken to work with this chance when states are weighed. All of
 /// its importance lies on that side, and must meet the tolerance, so the usual doubt is too little.
 const DOUBT_OF_DEAD: f64 = 0.01;
+/// The first pass may drop this share of what the loss behind bridges alone would allow. That spares
+/// a reliable network half of its states; with more, a second pass would often be needed.
+const FIRST_DROP_SHARE: f64 = 0.1;
+/// A laxer tolerance counts as this one there, since the bounds should be of use in any case.
+const LAXEST_FIRST_RTOL: f64 = 0.01;
 /// The share of the work that is left which the first passes over all blocks are taken to be.
 const FIRST_PASS_PROGRESS: f64 = 0.1;
 
@@ -83,14 +88,15 @@ pub struct Part {
 }
 
 impl Part {
-    /// Gives each block a first pass, which is cheap.
+    /// Gives each block a first pass, which is cheap. The `layout` must be for these `consumers`.
     pub fn start(
         layout: Layout,
+        consumers: &[Consumer],
         components: &[Rated],
         rtol: f64,
         budget: &mut Budget,
     ) -> Result<Self, Limit> {
-        let Layout { blocks, tape, root, consumers, .. } = layout;
+        let Layout { blocks, tape, root, consumers: places, .. } = layout;
         let (terms, mut stats) = (tape.finish(), Stats::default());
         let mut values = Values { actual: IdVec::new(), doubted: IdVec::new() };
         terms.evaluate(&mut Rates, |input| components[input], &mut values.actual);
@@ -99,19 +105,22 @@ impl Part {
             dead => doubted(dead, DOUBT_OF_DEAD),
         };
         terms.evaluate(&mut Numbers, weight, &mut values.doubted);
+        let lost = lost_by_bridges(&blocks, root, &values.actual);
+        let mean_lost = demand_weighted_mean(consumers, places.iter().map(|&node| lost[node]));
+        let drop_budget = FIRST_DROP_SHARE * rtol.min(LAXEST_FIRST_RTOL) * mean_lost;
         let values = Arc::new(values);
         let link_count: usize = blocks.iter().map(|block| block.network.links.len()).sum();
         let mut links_done = 0;
         budget.begin_phase(FIRST_PASS_PROGRESS);
         let start = |block: Problem<Symbol>| {
             links_done += block.network.links.len();
-            let block = ServiceInBlock::new(block, values.clone());
+            let block = ServiceInBlock::new(block, values.clone(), drop_budget);
             let started = budget.muted(|budget| Tightener::start(block, rtol, &mut stats, budget));
             budget.report(links_done as f64 / link_count as f64);
             started
         };
         let blocks = blocks.into_iter().map(start).collect::<Result<_, _>>()?;
-        Ok(Self { blocks, terms, values, root, consumers, stats })
+        Ok(Self { blocks, terms, values, root, consumers: places, stats })
     }
 
     /// Gives another pass to each block that has dropped more than the `target` allows.
@@ -205,4 +214,33 @@ impl Part {
             }
         }
     }
+}
+
+/// For each node, the chance that a block of one link on its way is down. That takes no sweep, and
+/// in a real network it is most of the chance that the node is cut off.
+fn lost_by_bridges(
+    blocks: &[Problem<Symbol>],
+    root: Origin,
+    values: &IdVec<Symbol, Rated>,
+) -> IdVec<Origin, f64> {
+    let mut way: IdVec<Origin, Probability> = filled(root.0 + 1, Probability::ALWAYS);
+    for Problem { network, question } in blocks {
+        let within = match network.links.raw[..] {
+            [bridge] => values[bridge.chance].chance,
+            _ => Probability::ALWAYS,
+        };
+        let entry = network.nodes[question.sources[0]].origin;
+        for node in network.nodes.iter().filter(|node| node.origin != entry) {
+            way[node.origin] = way[entry].and(within);
+        }
+    }
+    // What is never served does not count towards the tolerance.
+    way.iter().map(|chance| if chance.can_work() { chance.q } else { 0.0 }).collect()
+}
+
+fn demand_weighted_mean(consumers: &[Consumer], values: impl Iterator<Item = f64>) -> f64 {
+    let demands = consumers.iter().map(|consumer| consumer.demand);
+    let total: f64 = demands.clone().sum();
+    let weighted: f64 = demands.zip(values).map(|(demand, value)| demand * value).sum();
+    if total > 0.0 { weighted / total } else { 0.0 }
 }

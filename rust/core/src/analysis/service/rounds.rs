@@ -157,7 +157,8 @@ impl Study<'_> {
             None => {
                 let nodes = state.consumers.iter().map(|consumer| consumer.node);
                 let layout = self.layout(state.sources, nodes, budget)?;
-                let part = Part::start(layout, self.components, self.rtol, budget)?;
+                let part =
+                    Part::start(layout, &state.consumers, self.components, self.rtol, budget)?;
                 state.findings =
                     Some(part.read(&state.consumers, self.components.len(), budget)?);
                 part

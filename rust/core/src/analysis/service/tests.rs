@@ -87,7 +87,8 @@ impl Case {
             (Zoned::new(&network, &self.plant.devices, &mut tape), &mut Budget::default());
         let nodes = self.consumers().iter().map(|consumer| consumer.node);
         let layout = Layout::new(&zoned, &tape, &self.groups[0].sources, nodes, budget).unwrap();
-        let mut part = Part::start(layout, &self.components, 0.0, budget).unwrap();
+        let mut part =
+            Part::start(layout, self.consumers(), &self.components, 0.0, budget).unwrap();
         for block in part.blocks.iter_mut().map(|block| &mut block.analysis) {
             let order = shuffled(block.block(), capacity % 100 + 1);
             let sweeper = Sweeper::new(block.block(), &order, ServiceInBlock::TASK);
