@@ -155,7 +155,11 @@ impl<A: Analysis> Tightener<A> {
             Self { analysis, search, sweeper: None, forecast, last: None, has_tried_exact: false };
         this.improve_order(most_cost, budget)?;
         if this.exact_cost() > most_cost {
-            this.trial(this.analysis.first_drop_budget(), stats, budget)?;
+            let drop_budget = this.analysis.first_drop_budget();
+            if drop_budget > 0.0 {
+                this.improve_order(SEARCH_AHEAD * this.trial_cost(), budget)?;
+            }
+            this.trial(drop_budget, stats, budget)?;
         } else if !this.analysis.try_alternative(this.search.cost(), stats, budget)? {
             let thinning = Thinning { drop_budget: 0.0, capacity: capacity.max(FIRST_CAPACITY) };
             this.pass(thinning, TRIAL_PROGRESS, stats, budget)?;
