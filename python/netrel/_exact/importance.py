@@ -199,6 +199,7 @@ def importance(
 
     See Also
     --------
+    service : Rank the components by the demand that their faults lose.
     Model.gradient : Find Birnbaum's measure for many sets of probabilities.
     minimal_cuts : List the components that stop the network by failing together.
 

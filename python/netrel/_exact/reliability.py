@@ -84,6 +84,7 @@ def reliability(
 
     See Also
     --------
+    service : Find how much demand is lost, and by whom.
     compile : Answer one question for many sets of probabilities.
     per_node : Find the supply of every node at once.
     simulate : Estimate a value that the bounds cannot reach.

@@ -26,8 +26,8 @@ Numbers: TypeAlias = NDArray[np.intp]
 NodeAmounts: TypeAlias = str | Mapping[Any, float] | ArrayLike | None
 """A number for each node: the name of a column, a mapping from labels, or an array."""
 
-# What a study holds for each pair at its peak, in Python and in the core, as measured on all pairs
-# of a thousand nodes.
+# What a study holds for each pair at its peak, in Python and in the core, with some to spare. All
+# pairs of a thousand nodes took 340 each.
 _BYTES_PER_PAIR = 400
 
 

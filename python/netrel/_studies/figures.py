@@ -33,9 +33,8 @@ def core_figures(
         consumers: CoreConsumers, stage: FirstStage | None, rtol: float, part: CallBudget
     ) -> tuple[_core._Figures, LimitError | None]:
         try:
-            return _core.service(
-                plant, components, consumers, stage, rtol, part.limits().core
-            ), None
+            limits = part.limits().core
+            return _core.service(plant, components, consumers, stage, rtol, limits), None
         except _core.LimitReached as stop:
             kind, size, known = stop.args
             return known or _unknown(consumers, len(components)), part.error(kind, size)
@@ -47,9 +46,9 @@ def core_figures(
     figures, error = ask(consumers, stage, rtol, budget)
     if error is not None:
         figures["frequency"][figures["undecided"] == 1] = math.nan
-    # Without the switching stage, the upper bounds would not hold.
-    if error is not None and from_hub and (stage is None or figures["switching"] is not None):
-        narrow(figures, consumers, from_hub)
+        # Without the switching stage, the upper bounds would not hold.
+        if from_hub and (stage is None or figures["switching"] is not None):
+            narrow(figures, consumers, from_hub)
     return figures, error
 
 

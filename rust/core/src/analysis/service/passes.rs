@@ -28,7 +28,7 @@ use crate::sweep::{ExitLabel, ExitLabels};
 use crate::util::IdVec;
 
 /// The pass down keeps this many numbers at once, or more on a diagram so large that its
-/// checkpoints would outweigh them. Beyond that it runs twice, which adds a fifth to the time.
+/// checkpoints would outweigh them. Beyond that it runs twice, which costs time to save memory.
 const KEPT_NUMBERS: usize = 1 << 21;
 
 /// A row of the pass down begins with the mass and its derivative, and then has the slots.
