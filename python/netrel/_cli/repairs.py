@@ -13,13 +13,13 @@ from netrel._cli.loading import sets_rates
 from netrel._cli.options import OUTPUT, QUESTION, RTOL, command, limits
 from netrel._cli.report import Record, Report
 from netrel._cli.request import Request, best_so_far
+from netrel._compiled.availability import MEASURES
 from netrel._network.components import describe_component
 from netrel._network.data import MEAN_TIMES
 from netrel._network.network import columns_of
 from netrel._results.digits import shown_bounds, shown_range, shown_value
 from netrel._studies.frequencies import hours_per_unit
 
-_MEASURES = ("availability", "unavailability", "frequency", "mean_up_time", "mean_down_time")
 # The integral that gives a mean life is right to about nine digits.
 _MTTF_DIGITS = 8
 # A rate is set as a `Repairable`, which needs a repair time. A mean life reads only its `mttf`.
@@ -49,8 +49,8 @@ def availability(options: dict[str, Any]) -> None:
         lambda: netrel.availability(request.network, **request.arguments, rtol=options["rtol"]),
     )
     unit, units_a_year = _time_unit(request.network)
-    values = {name: getattr(steady, name) for name in _MEASURES}
-    bounds = {name: getattr(steady, f"{name}_bounds") for name in _MEASURES}
+    values = {name: getattr(steady, name) for name in MEASURES}
+    bounds = {name: getattr(steady, f"{name}_bounds") for name in MEASURES}
     values["failures_per_year"] = steady.frequency * units_a_year
     bounds["failures_per_year"] = [bound * units_a_year for bound in steady.frequency_bounds]
 

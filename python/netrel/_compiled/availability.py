@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from netrel._network.network import NetworkLike
     from netrel._runtime.progress import Progress
 
-_MEASURES = ("availability", "unavailability", "frequency", "mean_up_time", "mean_down_time")
+MEASURES = ("availability", "unavailability", "frequency", "mean_up_time", "mean_down_time")
 
 
 @pickled_by_field
@@ -117,7 +117,7 @@ class Availability(Tabular):
 
     def _bounds_of(self, measure: str) -> tuple[float, float]:
         value: float = getattr(self, measure)
-        return (value, value) if self._bounds is None else self._bounds[_MEASURES.index(measure)]
+        return (value, value) if self._bounds is None else self._bounds[MEASURES.index(measure)]
 
     def to_numpy(self) -> Floats:
         """Return the five measures as an array.
@@ -128,7 +128,7 @@ class Availability(Tabular):
             The availability, the unavailability, the frequency, the mean up time and the mean down
             time, in that order.
         """
-        return np.array([getattr(self, measure) for measure in _MEASURES])
+        return np.array([getattr(self, measure) for measure in MEASURES])
 
     def to_pandas(self) -> pd.DataFrame:
         """Return the five measures as a data frame, which needs pandas.
@@ -142,15 +142,15 @@ class Availability(Tabular):
         columns = {"value": self.to_numpy()}
         if self._bounds is not None:
             columns["low"], columns["high"] = np.array(self._bounds).T
-        return data_frame(columns, list(_MEASURES), "measure")
+        return data_frame(columns, list(MEASURES), "measure")
 
     def _table(self) -> Table:
         if self.exact:
-            texts = {measure: f"{getattr(self, measure):.12g}" for measure in _MEASURES}
+            texts = {measure: f"{getattr(self, measure):.12g}" for measure in MEASURES}
             texts["availability"] = shown_value(self.availability, self.unavailability)
             texts["unavailability"] = shown_value(self.unavailability, self.availability)
         else:
-            texts = {measure: shown_bounds(*self._bounds_of(measure)) for measure in _MEASURES}
+            texts = {measure: shown_bounds(*self._bounds_of(measure)) for measure in MEASURES}
             up, down = list(self.availability_bounds), list(self.unavailability_bounds)
             texts["availability"] = shown_range(up, down)
             texts["unavailability"] = shown_range(down, up)

@@ -104,8 +104,8 @@ class Study:
 
     def _components(self, figures: _core._Figures, interrupted: Floats) -> ComponentLosses:
         q, frequency = self._failures.q, self._failures.frequency
-        # The loss is linear in q, so this product is the loss less that with the component up.
         while_switching = self._years_to_switch * frequency
+        # The loss is linear in q, so the first product is the loss less that with the component up.
         improvement = q * figures["birnbaum"] + while_switching * interrupted
         # If a limit came before the switching stage, a fault may interrupt any of the demand.
         uncounted = self._demands.demand.sum() if figures["switching"] is None else 0.0

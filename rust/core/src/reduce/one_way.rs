@@ -22,7 +22,8 @@
 //! the link may as well be two-way, and the engines are faster once no one-way link is left. This
 //! is done for u → v if every path to v passes u, or if v is the only terminal. Such reverses stay
 //! useless when all are added together, since they lead only to nodes that a path has visited
-//! already, or start where it ends.//!
+//! already, or start where it ends.
+//!
 //! That would not hold with the reverses that are useless by the second half of `Cycle`. Take the
 //! arcs r → a → b → c → t, r → c and a → t. Every path to b passes a, so b → a alone is useless.
 //! Every path on from b passes c, so c → b alone is useless. But together they make the new path

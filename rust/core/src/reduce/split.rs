@@ -19,7 +19,7 @@ use super::log::{Log, Rule};
 use crate::algebra::Chance;
 use crate::budget::{Budget, Limit};
 use crate::problem::{Condition, ConditionId, Link, Network, Node, NodeId, Problem};
-use crate::util::{Adjacency, IdVec, filled};
+use crate::util::{IdVec, Pieces, filled};
 
 pub enum Split<C> {
     /// There was nothing to drop or to separate.
@@ -92,20 +92,14 @@ struct Grouping {
 impl Grouping {
     /// The blocks are the connected pieces of the [`dependency_graph`].
     fn new<C: Chance>(network: &Network<C>, bicomponents: &Bicomponents, owners: &Owners) -> Self {
-        let graph = dependency_graph(network, bicomponents, owners);
-        let mut seen = vec![false; graph.node_count()];
-        let mut block_of_vertex = vec![None; graph.node_count()];
-        let mut block_count = 0;
-        for bicomponent in 0..bicomponents.list.len() {
-            if !seen[bicomponent] {
-                for vertex in graph.breadth_first(bicomponent, &mut seen) {
-                    block_of_vertex[vertex] = Some(block_count);
-                }
-                block_count += 1;
-            }
-        }
-        let block_of_condition = block_of_vertex.split_off(bicomponents.list.len());
-        let block_of_bicomponent = block_of_vertex.into_iter().flatten().collect();
+        let edges = dependency_graph(network, bicomponents, owners);
+        let vertex_count = bicomponents.list.len() + network.conditions.len();
+        let mut block_of_bicomponent = Pieces::new(vertex_count, edges.into_iter()).of_vertex;
+        let of_conditions = block_of_bicomponent.split_off(bicomponents.list.len());
+        // The bicomponents are the first vertices, so the pieces that hold one are the first too.
+        let block_count = block_of_bicomponent.iter().max().map_or(0, |last| last + 1);
+        let block_of_condition =
+            of_conditions.into_iter().map(|piece| (piece < block_count).then_some(piece)).collect();
         Self { block_count, block_of_bicomponent, block_of_condition }
     }
 
@@ -177,13 +171,13 @@ impl Grouping {
     }
 }
 
-/// A graph whose vertices are the bicomponents and, numbered after them, the conditions. It joins
-/// each bicomponent to what its links and nodes need, and each gate to its inputs.
+/// The edges of a graph on the bicomponents and, numbered after them, the conditions. It joins each
+/// bicomponent to what its links and nodes need, and each gate to its inputs.
 fn dependency_graph<C: Chance>(
     network: &Network<C>,
     bicomponents: &Bicomponents,
     owners: &Owners,
-) -> Adjacency<usize> {
+) -> Vec<[usize; 2]> {
     let vertex = |condition: ConditionId| bicomponents.list.len() + condition.0;
     let mut edges = Vec::new();
     for (index, bicomponent) in bicomponents.list.iter().enumerate() {
@@ -196,5 +190,5 @@ fn dependency_graph<C: Chance>(
     for (gate, condition) in network.conditions.iter_enumerated() {
         edges.extend(condition.inputs().iter().map(|&input| [vertex(gate), vertex(input)]));
     }
-    Adjacency::of_ends(bicomponents.list.len() + network.conditions.len(), edges.into_iter())
+    edges
 }
