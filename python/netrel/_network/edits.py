@@ -7,20 +7,18 @@ from typing import Any
 
 from netrel._base.containers import (
     as_dict,
-    has_values,
     is_collection,
     is_default_index,
     is_frame,
     is_series,
     listed,
-    refuse_flags,
 )
 from netrel._base.errors import InputError
 from netrel._network.columns import NetworkColumns
 from netrel._network.components import Link, Node
 from netrel._network.conditions import Condition, Need, k_of
 from netrel._network.data import NetworkData, as_column, selected, values_of
-from netrel._network.items import ALL_KINDS, ItemFinder, Kind
+from netrel._network.items import ALL_KINDS, ItemFinder, Kind, positions_by_kind
 from netrel._network.link_probabilities import LinkProbabilities
 from netrel._network.parse_data import updated_data
 from netrel._probability.values import Probability, checked
@@ -118,21 +116,8 @@ def _link_values(columns: NetworkColumns, name: str) -> list[Any]:
 
 
 def without(columns: NetworkColumns, items: Any) -> NetworkColumns:
-    if not is_collection(items):
-        raise InputError(f"items must be a collection, such as [{items!r}]")
-    if has_values(items):
-        raise InputError(f"items must list what is out, and cannot be a {type(items).__name__}")
-    finder = ItemFinder(columns)
-    if type(items) is tuple and finder.meanings(items, ALL_KINDS):
-        raise InputError(f"items must be a collection, and {items!r} is one item: put it in a list")
-    refuse_flags(items, "items", columns.nodes)
-    items = listed(items, "items")
-    if any(type(item) is bool for item in items) and bool not in map(type, columns.nodes):
-        raise InputError("items holds True or False, but must list what is out")
-    out: dict[Kind, set[int]] = {kind: set() for kind in ALL_KINDS}
-    for item in items:
-        kind, positions = finder.find(item, "items", ALL_KINDS)
-        out[kind].update(positions)
+    found = positions_by_kind(ItemFinder(columns).find_all(items, "items"))
+    out = {kind: set(positions) for kind, positions in found.items()}
 
     needs = needs_that_can_hold(columns, out["event"])
     nodes = {

@@ -7,7 +7,14 @@ from collections.abc import Hashable, Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
-from netrel._base.containers import is_collection, is_hashable, is_tabular, listed
+from netrel._base.containers import (
+    has_values,
+    is_collection,
+    is_hashable,
+    is_tabular,
+    listed,
+    refuse_flags,
+)
 from netrel._base.errors import InputError
 from netrel._base.hints import near_miss
 from netrel._network.components import Event, Link, Node
@@ -75,11 +82,22 @@ class ItemFinder:
         raise InputError(f"{item!r} in {where} is no {ways} of the network{near_miss(item, known)}")
 
     def find_all(self, items: Any, where: str) -> list[Found]:
-        """What each of a collection of `items` stands for. None is no item."""
-        if items is not None and not is_collection(items):
-            raise InputError(f"{where} must be a collection of items, such as [{items!r}]")
-        given = [] if items is None else listed(items, where)
-        return [self.find(item, where, ALL_KINDS) for item in given]
+        """What each of the `items` that are out stands for. `where` is the argument's name."""
+        if not is_collection(items):
+            raise InputError(f"{where} must be a collection, such as [{items!r}]")
+        if has_values(items):
+            kind = type(items).__name__
+            raise InputError(f"{where} must list what is out, and cannot be a {kind}")
+        if type(items) is tuple and self.meanings(items, ALL_KINDS):
+            raise InputError(
+                f"{where} must be a collection, and {items!r} is one item: put it in a list"
+            )
+        labels = self._columns.nodes
+        refuse_flags(items, where, labels)
+        items = listed(items, where)
+        if any(type(item) is bool for item in items) and bool not in map(type, labels):
+            raise InputError(f"{where} holds True or False, but must list what is out")
+        return [self.find(item, where, ALL_KINDS) for item in items]
 
     def meanings(self, item: Any, kinds: tuple[Kind, ...]) -> list[Found]:
         """Everything among these `kinds` that `item` could stand for."""

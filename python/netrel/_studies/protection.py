@@ -51,7 +51,7 @@ class Protection:
         columns = columns_of(network)
         self._breakers, self._switches = _devices(columns, "breaker"), _devices(columns, "switch")
         self._standby = _standby(columns)
-        self._out = ItemFinder(columns).find_all(out, "out")
+        self._out = [] if out is None else ItemFinder(columns).find_all(out, "out")
 
     def plant(self) -> Plant:
         """The network with the devices of either kind."""

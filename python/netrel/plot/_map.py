@@ -144,7 +144,7 @@ def network(
     if measure != _MEASURES[0] and not isinstance(importance, Importance):
         warn("measure has no effect, since it applies only to the result of netrel.importance")
     columns = columns_of(network)
-    out_places = ItemFinder(columns).find_all(out, "out")
+    out_places = [] if out is None else ItemFinder(columns).find_all(out, "out")
     terminal_numbers = [] if terminals is None else columns.numbers_of(terminals, "terminal")
     source_numbers = columns.numbers_of(network.sources if sources is None else sources, "source")
     if sources is None and isinstance(nodes, NodeResults):
