@@ -4,6 +4,7 @@ from typing import Any, Self, TypeAlias, TypedDict, final, type_check_only
 from netrel._base.arrays import Floats
 from netrel._network.core_graph import CoreExtras
 from netrel._runtime.limits import CoreLimits
+from netrel._runtime.pieces import CorePieces
 from netrel._studies.demands import CoreConsumers, Numbers
 from netrel._studies.protection import Flags, Plant
 
@@ -26,6 +27,7 @@ __all__ = [
     "outages",
     "per_node",
     "reduce",
+    "run_task",
     "service",
     "simd_level",
     "solve",
@@ -146,18 +148,31 @@ def formulas(
     graph: Graph, questions: Sequence[_Question], method: str, limits: CoreLimits
 ) -> list[Formula]: ...
 def importance(
-    structure: Graph, graph: Graph, question: _Question, rtol: float, limits: CoreLimits
-) -> _Measures: ...
+    structure: Graph,
+    graph: Graph,
+    question: _Question,
+    rtol: float,
+    only_by_splitting: bool,
+    pieces: CorePieces | None,
+    limits: CoreLimits,
+) -> _Measures | None: ...
 def memory_limit(max_memory: int | None) -> int: ...
 def per_node(
-    graph: Graph, sources: Sequence[int], nodes: Sequence[int], rtol: float, limits: CoreLimits
+    graph: Graph,
+    sources: Sequence[int],
+    nodes: Sequence[int],
+    rtol: float,
+    pieces: CorePieces | None,
+    limits: CoreLimits,
 ) -> tuple[Floats, dict[str, int], str]: ...
+def run_task(task: bytes, limits: CoreLimits) -> bytes: ...
 def solve(
     graph: Graph,
     question: _Question,
     method: str,
     rtol: float,
     memo: Memo | None,
+    pieces: CorePieces | None,
     limits: CoreLimits,
 ) -> _Answer: ...
 def reduce(
@@ -169,6 +184,7 @@ def service(
     consumers: CoreConsumers,
     switching: tuple[Flags, Sequence[bool]] | None,
     rtol: float,
+    pieces: CorePieces | None,
     limits: CoreLimits,
 ) -> _Figures: ...
 def outages(

@@ -55,6 +55,10 @@ ax : matplotlib.axes.Axes, optional
     "executor": """
 executor : concurrent.futures.Executor or distributed.Client, optional
     Other processes or machines to share the work among. It changes no digit of the result.""",
+    "executor for pieces": """
+executor : concurrent.futures.Executor or distributed.Client, optional
+    Other processes or machines to solve the pieces on, if the network is so wide that it is
+    split. It changes no digit of the result.""",
     "timeout": """
 timeout : float, optional
     The seconds after which to give up and raise `LimitError`.""",

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from netrel import _core
 from netrel._base.arrays import Floats
 from netrel._base.checks import non_negative
 from netrel._base.docstrings import with_shared_docs
@@ -15,6 +16,7 @@ from netrel._base.errors import InputError
 from netrel._base.options import either
 from netrel._base.pickling import pickled_by_field
 from netrel._compiled.series import ADVICE, Answers, RowNumbers, Series
+from netrel._network.core_graph import core_graph, core_structure
 from netrel._network.network import as_network, columns_of
 from netrel._network.question import Labels, question_for
 from netrel._network.wording import wording
@@ -25,11 +27,13 @@ from netrel._results.frames import data_frame
 from netrel._results.masses import bounds, middles
 from netrel._results.table import Table, Tabular
 from netrel._runtime.budget import CallBudget
+from netrel._runtime.pieces import core_pieces
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from netrel._network.network import NetworkLike
+    from netrel._runtime.executors import Workers
     from netrel._runtime.progress import Progress
 
 MEASURES = ("availability", "unavailability", "frequency", "mean_up_time", "mean_down_time")
@@ -166,6 +170,7 @@ def availability(
     sources: Labels = None,
     at_least: int | None = None,
     rtol: float = 1e-9,
+    executor: Workers | None = None,
     timeout: float | None = None,
     max_memory: int | None = None,
     threads: int | None = None,
@@ -179,7 +184,7 @@ def availability(
     Parameters
     ----------
     %(network, terminals, sources, at_least, rtol)
-    %(timeout, max_memory, threads, progress)
+    %(executor for pieces, timeout, max_memory, threads, progress)
 
     Returns
     -------
@@ -204,7 +209,7 @@ def availability(
     -----
     The availability is the reliability at ``p = mttf / (mttf + mttr)``. The frequency is the sum,
     over the components, of Birnbaum's importance divided by ``mttf + mttr``. The cost is about that
-    of `compile`.
+    of `importance`.
 
     `rtol` applies to the availability and the unavailability. The bounds on the other measures
     come from those on Birnbaum's importance, and are typically a few times as far apart.
@@ -241,17 +246,48 @@ def availability(
         network, question, 1, lambda _: (p, q), lambda _: "in the long run", frequency
     )
     with CallBudget(timeout, max_memory, threads, progress, ADVICE) as budget:
+        words = wording(network, question)
+        if split := _by_splitting(steady_state, rtol, executor, budget, words):
+            return split
         answers = Answers(steady_state, rtol, budget)
-        return answers.concluded(_all_measures(answers, wording(network, question)))
+        found = _all_measures(answers.masses[0], answers.rates[:, 0], answers.exact, words)
+        return answers.concluded(found)
 
 
-def _all_measures(answers: Answers, question: str) -> Availability:
-    masses = answers.masses[0]
+def _by_splitting(
+    steady_state: Series, rtol: float, executor: Workers | None, budget: CallBudget, words: str
+) -> Availability | None:
+    """The answer for a network that is so wide that the core splits it, and None for any other."""
+    network, question, *_, frequency = steady_state
+    assert frequency is not None
+
+    def from_importances(found: _core._Measures) -> Availability:
+        birnbaum, error = found["birnbaum"], found["up_error"] + found["down_error"]
+        both = [(birnbaum - error).clip(0), birnbaum + error]
+        frequencies = np.concatenate([frequency(np.array([0]), it[np.newaxis]) for it in both])
+        return _all_measures(np.array(found["value"][:3]), frequencies, False, words)
+
+    graphs, limits = (core_structure(network), core_graph(network, None)), budget.limits()
+    pieces = core_pieces(executor, limits)
+    try:
+        found = (
+            _core.importance(*graphs, question, rtol, True, pieces, limits.core) if rtol else None
+        )
+    except _core.LimitReached as stop:
+        kind, size, known = stop.args
+        error = limits.error(kind, size)
+        error.best = known and from_importances(known)
+        raise error from None
+    return None if found is None else from_importances(found)
+
+
+def _all_measures(masses: Floats, frequencies: Floats, exact: bool, question: str) -> Availability:
+    """`frequencies` holds the least and the most that the frequency can be."""
     up, down = (float(middles(masses, failing)) for failing in (False, True))
-    least_frequency, most_frequency = answers.rates[:, 0].tolist()
+    least_frequency, most_frequency = frequencies.tolist()
     frequency = (least_frequency + most_frequency) / 2 if most_frequency < math.inf else math.nan
     values = up, down, frequency, _mean_stay(up, frequency), _mean_stay(down, frequency)
-    if answers.exact:
+    if exact:
         return Availability(*values, question)
     shares = [
         (float(low), float(high)) for low, high in (bounds(masses, False), bounds(masses, True))

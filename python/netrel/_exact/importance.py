@@ -23,12 +23,14 @@ from netrel._results.frames import data_frame
 from netrel._results.result import Result, bounded_result
 from netrel._results.table import Table, Tabular
 from netrel._runtime.limits import Limits
+from netrel._runtime.pieces import core_pieces
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from netrel._network.components import Component
     from netrel._network.network import Network, NetworkLike
+    from netrel._runtime.executors import Workers
     from netrel._runtime.progress import Progress
 
 MEASURES = ("birnbaum", "criticality", "improvement", "raw", "rrw", "structural")
@@ -166,6 +168,7 @@ def importance(
     at_least: int | None = None,
     time: float | None = None,
     rtol: float = 1e-9,
+    executor: Workers | None = None,
     timeout: float | None = None,
     max_memory: int | None = None,
     threads: int | None = None,
@@ -182,7 +185,7 @@ def importance(
         On a network that is too wide to be exact cheaply, the network's value is within this, as
         for `reliability`. So, absolutely, is the criticality of any component with ``q <= p``.
         `Importance` gives the errors of the other measures. 0 insists on an exact table.
-    %(timeout, max_memory, threads, progress)
+    %(executor for pieces, timeout, max_memory, threads, progress)
 
     Returns
     -------
@@ -230,13 +233,15 @@ def importance(
     words, tolerance = wording(network, question), max(rtol, _RATIO_TOLERANCE)
     with Limits(timeout, max_memory, threads, progress, f"raise {option('rtol')}") as limits:
         try:
-            found = _core.importance(*graphs, question, rtol, limits.core)
+            pieces = core_pieces(executor, limits)
+            found = _core.importance(*graphs, question, rtol, False, pieces, limits.core)
         except _core.LimitReached as stop:
             kind, size, known = stop.args
             error = limits.error(kind, size)
             if known is not None:
                 error.best = _all_measures(network, time, known, words, tolerance)
             raise error from None
+    assert found is not None
     return _all_measures(network, time, found, words, tolerance)
 
 

@@ -268,7 +268,7 @@ def _row_from(shared: _Shared, task: tuple[int, Sequence[int]], budget: CallBudg
     graph = core_graph(network, time)
     with budget.limits() as limits:
         try:
-            return _core.per_node(graph, [source], ends, rtol, limits.core)[0], None
+            return _core.per_node(graph, [source], ends, rtol, None, limits.core)[0], None
         except _core.LimitReached as stop:
             kind, size, (masses, *_) = stop.args
             return masses, limits.error(kind, size)

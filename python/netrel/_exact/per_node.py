@@ -21,11 +21,13 @@ from netrel._results.masses import middles, value_columns, worst_first
 from netrel._results.result import Result, bounded_result
 from netrel._results.table import Table, Tabular
 from netrel._runtime.limits import Limits
+from netrel._runtime.pieces import core_pieces
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from netrel._network.network import NetworkLike
+    from netrel._runtime.executors import Workers
     from netrel._runtime.progress import Progress
 
 
@@ -110,6 +112,7 @@ def per_node(
     *,
     time: float | None = None,
     rtol: float = 1e-9,
+    executor: Workers | None = None,
     timeout: float | None = None,
     max_memory: int | None = None,
     threads: int | None = None,
@@ -129,7 +132,7 @@ def per_node(
     rtol : float, default 1e-9
         How far apart the guaranteed bounds of each node may be, relative to the smaller of its two
         values. Cheap problems come out exact anyway, and 0 insists on that.
-    %(timeout, max_memory, threads, progress)
+    %(executor for pieces, timeout, max_memory, threads, progress)
 
     Returns
     -------
@@ -152,7 +155,8 @@ def per_node(
     -----
     The sweep of `reliability` [1]_ is recorded as a decision diagram, and one pass back over that
     gives every node's value. It costs several times as much as one value does, and far more on a
-    wide network or with one-way links. On two-way links the network may be at most 254 nodes wide.
+    wide network or with one-way links. A large and wide network is split into narrow pieces
+    instead. The most reliable nodes then take the longest, so ask for no more digits than you need.
 
     References
     ----------
@@ -176,7 +180,8 @@ def per_node(
     graph, everyone = core_graph(network, time), range(len(network.nodes))
     with Limits(timeout, max_memory, threads, progress, f"raise {option('rtol')}") as limits:
         try:
-            found = _core.per_node(graph, supplies, everyone, rtol, limits.core)
+            pieces = core_pieces(executor, limits)
+            found = _core.per_node(graph, supplies, everyone, rtol, pieces, limits.core)
         except _core.LimitReached as stop:
             kind, size, known = stop.args
             error = limits.error(kind, size)

@@ -20,9 +20,11 @@ from netrel._network.wording import wording
 from netrel._results.digits import shown_bounds
 from netrel._results.result import Result, bounded_result
 from netrel._runtime.limits import Limits
+from netrel._runtime.pieces import core_pieces
 
 if TYPE_CHECKING:
     from netrel._network.network import NetworkLike
+    from netrel._runtime.executors import Workers
     from netrel._runtime.progress import Progress
 
 _METHODS = ("auto", "sweep", "factoring", "sdp", "enumerate")
@@ -43,6 +45,7 @@ def reliability(
     rtol: float = 1e-9,
     memo: Memo | None = None,
     strategy: str | None = None,
+    executor: Workers | None = None,
     timeout: float | None = None,
     max_memory: int | None = None,
     threads: int | None = None,
@@ -60,15 +63,16 @@ def reliability(
     %(network, terminals, sources, at_least, time)
     method : {"auto", "sweep", "factoring", "sdp", "enumerate"}, default "auto"
         The engine. "auto" reduces the network, and gives each block that is left to the sweep or,
-        if it is small and dense, to a recurrence over subsets. The last three are always exact and
-        far slower, and serve as cross-checks.
+        if it is small and dense, to a recurrence over subsets. A large and wide block is first
+        split into narrow pieces. "sweep" does neither. The last three are always exact and far
+        slower, and serve as cross-checks.
     %(rtol)
     memo : Memo, optional
         For factoring, a store that carries solved blocks from call to call.
     strategy : {"most-shared", "multi-pivot"}, optional
         For factoring with shared events: whether to reduce after each event is decided, which is
         the default, or only after all of them are.
-    %(timeout, max_memory, threads, progress)
+    %(executor for pieces, timeout, max_memory, threads, progress)
 
     Returns
     -------
@@ -120,7 +124,8 @@ def reliability(
     graph, store = core_graph(network, time), None if memo is None else memo._core
     with Limits(timeout, max_memory, threads, progress) as limits:
         try:
-            answer = _core.solve(graph, question, engine, rtol, store, limits.core)
+            pieces = core_pieces(executor, limits)
+            answer = _core.solve(graph, question, engine, rtol, store, pieces, limits.core)
         except _core.LimitReached as stop:
             kind, size, *_ = stop.args
             known: _core._Answer = stop.args[2]

@@ -10,6 +10,8 @@ from netrel import _core
 from netrel._base.errors import LimitError
 from netrel._network.network import Network, columns_of
 from netrel._runtime.budget import CallBudget
+from netrel._runtime.executors import Workers
+from netrel._runtime.pieces import core_pieces
 from netrel._studies.demands import CoreConsumers
 from netrel._studies.frequencies import Failures
 from netrel._studies.hub_bounds import hub_consumers, narrow
@@ -23,6 +25,7 @@ def core_figures(
     consumers: CoreConsumers,
     stage: FirstStage | None,
     rtol: float,
+    executor: Workers | None,
     budget: CallBudget,
 ) -> tuple[_core._Figures, LimitError | None]:
     """What the core finds. At a limit that is what it has found so far, with the error."""
@@ -33,8 +36,9 @@ def core_figures(
         consumers: CoreConsumers, stage: FirstStage | None, rtol: float, part: CallBudget
     ) -> tuple[_core._Figures, LimitError | None]:
         try:
-            limits = part.limits().core
-            return _core.service(plant, components, consumers, stage, rtol, limits), None
+            limits = part.limits()
+            arguments = plant, components, consumers, stage, rtol, core_pieces(executor, limits)
+            return _core.service(*arguments, limits.core), None
         except _core.LimitReached as stop:
             kind, size, known = stop.args
             return known or _unknown(consumers, len(components)), part.error(kind, size)

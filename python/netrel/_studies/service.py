@@ -11,6 +11,7 @@ from netrel._base.options import option
 from netrel._network.network import as_network, columns_of
 from netrel._network.question import Labels
 from netrel._runtime.budget import CallBudget
+from netrel._runtime.executors import Workers, check_executor
 from netrel._studies.demands import NodeAmounts, demands_for, in_groups
 from netrel._studies.figures import core_figures
 from netrel._studies.frequencies import check_switching, failures_at
@@ -35,6 +36,7 @@ def service(
     out: Iterable[Any] | None = None,
     time: float | None = None,
     rtol: float = 1e-4,
+    executor: Workers | None = None,
     timeout: float | None = None,
     max_memory: int | None = None,
     threads: int | None = None,
@@ -66,7 +68,7 @@ def service(
         ``improvement`` is right to the same amount. Each unavailability is right to `rtol` times
         the larger of itself and the mean one. Cheap problems come out exact anyway, and 0 insists
         on that.
-    %(timeout, max_memory, threads, progress)
+    %(executor for pieces, timeout, max_memory, threads, progress)
 
     Returns
     -------
@@ -94,7 +96,8 @@ def service(
     that are served again once its fault is isolated.
 
     A sweep is recorded as a decision diagram, and one pass down that and one up give all figures.
-    Traffic costs one such study for each node that sends any.
+    A large and wide network is first split into narrow pieces, so that its cost grows about in
+    proportion to its size. Traffic costs one such study for each node that sends any.
 
     Examples
     --------
@@ -108,6 +111,7 @@ def service(
     network = as_network(network, with_attributes=True)
     columns, protection = columns_of(network), Protection(network, out)
     rtol, hours = non_negative(rtol, "rtol"), protection.switching_hours(switching)
+    check_executor(executor)
     with CallBudget(timeout, max_memory, threads, progress, f"raise {option('rtol')}") as budget:
         demands = demands_for(network, sources, demand, traffic, customers, budget)
         failures = failures_at(columns, protection.probabilities(), time)
@@ -117,7 +121,9 @@ def service(
         has_frequencies = time is None and not failures.without_rates
         study = Study(network, demands, rows, failures, hours, has_frequencies)
         stage = protection.first_stage() if hours else None
-        figures, error = core_figures(network, protection, failures, consumers, stage, rtol, budget)
+        figures, error = core_figures(
+            network, protection, failures, consumers, stage, rtol, executor, budget
+        )
         if error is not None:
             error.best = study.service(figures)
             raise error

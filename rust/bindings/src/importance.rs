@@ -6,6 +6,7 @@ use pyo3::prelude::*;
 
 use crate::graph::{Graph, Question};
 use crate::limits::{Limits, answer_or_best};
+use crate::pieces::PieceOptions;
 use crate::solve::{Answer, answer};
 
 /// The fields of [`Importance`], as a dict.
@@ -20,20 +21,25 @@ pub struct Measures<'py> {
 }
 
 /// The measures of every component. `structure` is `graph` with every component uncertain. The
-/// result is never `None`, but the best so far that a `LimitReached` carries may be.
+/// result is `None` only if it was to be found `only_by_splitting`, and could not be. The best so
+/// far that a `LimitReached` carries may be `None` too.
 #[pyfunction]
 pub fn importance<'py>(
-    py: Python<'py>,
-    structure: &Graph,
+    structure: PyRef<'py, Graph>,
     graph: &Graph,
     question: Question,
     rtol: f64,
+    only_by_splitting: bool,
+    pieces: Option<PieceOptions>,
     limits: Limits,
 ) -> PyResult<Option<Measures<'py>>> {
+    let py = structure.py();
     let (structure, problem) = (structure.ask(question.clone())?, graph.ask(question)?);
-    let outcome = limits
-        .run(py, graph.storage(), |budget| Importance::new(structure, &problem, rtol, budget))?;
-    answer_or_best(py, outcome.map(Some), |found| {
+    let outcome = limits.run_with(py, graph.storage(), pieces, |budget| match only_by_splitting {
+        true => Importance::by_splitting(structure, &problem, rtol, budget),
+        false => Importance::new(structure, &problem, rtol, budget).map(Some),
+    })?;
+    answer_or_best(py, outcome, |found| {
         found.map(|found| measures(py, found)).transpose()
     })
 }

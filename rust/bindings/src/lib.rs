@@ -10,6 +10,7 @@ mod importance;
 mod labels;
 mod limits;
 mod model;
+mod pieces;
 mod reduce;
 mod rows;
 mod sample;
@@ -38,6 +39,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(labels::number_labels, module)?)?;
     module.add_function(wrap_pyfunction!(limits::memory_limit, module)?)?;
     module.add_function(wrap_pyfunction!(importance::importance, module)?)?;
+    module.add_function(wrap_pyfunction!(pieces::run_task, module)?)?;
     module.add_function(wrap_pyfunction!(solve::per_node, module)?)?;
     module.add_function(wrap_pyfunction!(solve::solve, module)?)?;
     module.add_function(wrap_pyfunction!(studies::outages, module)?)?;

@@ -8,6 +8,8 @@ use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyException, PyMemoryError};
 use pyo3::prelude::*;
 
+use crate::pieces::{PieceOptions, PythonExecutor};
+
 pyo3::create_exception!(
     netrel._core,
     LimitReached,
@@ -33,7 +35,22 @@ impl Limits {
         storage: usize,
         work: impl FnOnce(&mut Budget) -> T + Send,
     ) -> PyResult<T> {
+        self.run_with(py, storage, None, work)
+    }
+
+    /// Does the same for work that may split a network into `pieces`. An exception from their
+    /// executor stops the work too.
+    pub fn run_with<T: Send>(
+        &self,
+        py: Python<'_>,
+        storage: usize,
+        pieces: Option<PieceOptions>,
+        work: impl FnOnce(&mut Budget) -> T + Send,
+    ) -> PyResult<T> {
         check_room(storage)?;
+        let PieceOptions(outcomes_of, is_split_forced) = pieces.unwrap_or(PieceOptions(None, false));
+        let mut executor =
+            outcomes_of.as_ref().map(|outcomes_of| PythonExecutor { outcomes_of, raised: None });
         let Self(timeout, max_memory, threads, observer) = self;
         let mut raised = None;
         let outcome = py.detach(|| {
@@ -61,10 +78,16 @@ impl Limits {
             if let Some(threads) = *threads {
                 budget = budget.with_threads(threads);
             }
+            if let Some(executor) = &mut executor {
+                budget = budget.with_executor(executor);
+            }
+            if is_split_forced {
+                budget = budget.with_forced_split();
+            }
             // What `work` borrows mutably is the caller's own, and is dropped with the error.
             catch_unwind(AssertUnwindSafe(|| work(&mut budget)))
         });
-        raised.map_or(Ok(()), Err)?;
+        raised.or(executor.and_then(|executor| executor.raised)).map_or(Ok(()), Err)?;
         outcome.map_err(|panic| {
             let text = panic.downcast_ref::<String>().map(String::as_str);
             Fault::new_err(text.or(panic.downcast_ref().copied()).unwrap_or("a panic").to_owned())

@@ -8,6 +8,7 @@ use pyo3::types::PyDict;
 
 use crate::graph::{Graph, Question};
 use crate::limits::{Limits, answer_or_best};
+use crate::pieces::PieceOptions;
 use crate::stats::{counters, method_name, reason};
 
 /// The blocks that factoring has solved, kept from one call to the next.
@@ -42,15 +43,15 @@ pub fn answer<'py>(py: Python<'py>, solution: &Solution, method: Method) -> PyRe
 /// Answers `question` by `method`, exactly or within `rtol`. Only factoring uses the `memo`.
 #[pyfunction]
 pub fn solve<'py>(
-    py: Python<'py>,
-    graph: &Graph,
+    graph: PyRef<'py, Graph>,
     question: Question,
     method: &str,
     rtol: f64,
     memo: Option<&Memo>,
+    pieces: Option<PieceOptions>,
     limits: Limits,
 ) -> PyResult<Answer<'py>> {
-    let problem = graph.ask(question)?;
+    let (py, problem) = (graph.py(), graph.ask(question)?);
     let own_memo = netrel_core::Memo::default();
     let memo = memo.map_or(&own_memo, |memo| &memo.0);
     let method = match method {
@@ -63,7 +64,7 @@ pub fn solve<'py>(
         _ => return Err(PyValueError::new_err("no such method")),
     };
     let outcome = limits
-        .run(py, graph.storage(), |budget| netrel_core::solve(problem, method, rtol, budget))?;
+        .run_with(py, graph.storage(), pieces, |budget| netrel_core::solve(problem, method, rtol, budget))?;
     // The best so far always comes from the sweep, whatever was asked for.
     let method = if outcome.is_ok() { method } else { Method::Auto };
     answer_or_best(py, outcome, |solution| answer(py, &solution, method))
@@ -78,12 +79,13 @@ pub fn per_node<'py>(
     sources: Vec<usize>,
     nodes: Vec<usize>,
     rtol: f64,
+    pieces: Option<PieceOptions>,
     limits: Limits,
 ) -> PyResult<(Bound<'py, PyArray2<f64>>, Bound<'py, PyDict>, String)> {
     let problem = graph.ask((Some(nodes.clone()), sources, None))?;
     let nodes: Vec<NodeId> = nodes.into_iter().map(NodeId).collect();
     let outcome = limits
-        .run(py, graph.storage(), |budget| netrel_core::per_node(&problem, &nodes, rtol, budget))?;
+        .run_with(py, graph.storage(), pieces, |budget| netrel_core::per_node(&problem, &nodes, rtol, budget))?;
     answer_or_best(py, outcome, |PerNode { bounds, stats }| {
         let masses = bounds.iter().flat_map(|node| [node.works, node.fails, node.undecided]);
         let masses = PyArray1::from_iter(py, masses).reshape([bounds.len(), 3])?;

@@ -9,6 +9,7 @@ use pyo3::prelude::*;
 
 use crate::graph::{Graph, mismatch};
 use crate::limits::{Limits, answer_or_best, limit_error};
+use crate::pieces::PieceOptions;
 
 type Array<'py, T> = Bound<'py, PyArray1<T>>;
 
@@ -52,15 +53,15 @@ pub struct Figures<'py> {
 /// flags.
 #[pyfunction]
 pub fn service<'py>(
-    py: Python<'py>,
     plant: PlantArguments<'py>,
     components: PyReadonlyArray2<'py, f64>,
     consumers: ConsumerArguments<'py>,
     switching: Option<(PyReadonlyArray2<'py, bool>, Vec<bool>)>,
     rtol: f64,
+    pieces: Option<PieceOptions>,
     limits: Limits,
 ) -> PyResult<Figures<'py>> {
-    let (storage, plant) = (plant.structure.storage(), plant.converted()?);
+    let (py, storage, plant) = (components.py(), plant.structure.storage(), plant.converted()?);
     let rated = |&[p, q, frequency]: &[f64; 3]| {
         // Adding zero turns a negative zero, which the core refuses, into a plain one.
         Rated { chance: Probability { p: p + 0.0, q: q + 0.0 }, frequency }
@@ -73,7 +74,7 @@ pub fn service<'py>(
         }
         None => None,
     };
-    let outcome = limits.run(py, storage, |budget| {
+    let outcome = limits.run_with(py, storage, pieces, |budget| {
         // No bound would be true without the switching stage, so that comes first.
         let stage = |switching| SwitchingLoss::new(&plant, switching, &components, &groups, budget);
         let stage = switching.as_ref().map(stage).transpose()?;

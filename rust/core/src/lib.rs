@@ -31,6 +31,8 @@ mod problem;
 
 mod protection;
 
+mod hubs;
+
 mod reduce;
 
 mod tables;
@@ -59,9 +61,9 @@ mod testing;
 pub use algebra::{Bounds, Probability, Rated, Rows, Symbol, Term};
 pub use analysis::{
     Consumer, Consumers, Importance, Method, Model, Outage, Outages, PerNode, Service, Side,
-    Solution, Stopped, Supply, Switching, SwitchingLoss, Tolerance, per_node, solve,
+    Solution, Stopped, Supply, Switching, SwitchingLoss, Tolerance, per_node, run_task, solve,
 };
-pub use budget::{Budget, Limit};
+pub use budget::{Budget, Executor, Limit};
 pub use engines::{Choice, Engine, Extent, Memo, Stats, Strategy};
 pub use formula::{Disjointing, Formula, Nested, Products};
 pub use problem::{

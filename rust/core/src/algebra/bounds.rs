@@ -1,10 +1,12 @@
 //! What is known of a probability when some of the mass has not been followed to its end.
 
+use serde::{Deserialize, Serialize};
+
 use super::Probability;
 
 /// Three masses that add up to 1. The reliability lies between `works` and `works + undecided`,
 /// and the unreliability between `fails` and `fails + undecided`.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Bounds {
     /// The mass known to work.
     pub works: f64,
@@ -41,6 +43,15 @@ impl Bounds {
             self.fails + self.may_work() * other.fails,
             self.undecided * other.may_work() + self.works * other.undecided,
         )
+    }
+
+    /// The bounds on something that works no more often than `best`, and no less than `worst`.
+    pub(crate) fn between(best: Self, worst: Self) -> Self {
+        let most = Probability { p: best.may_work(), q: best.fails };
+        let gap = most.gain_over(Probability { p: worst.works, q: worst.may_fail() });
+        // A gap that is lost in rounding does not make the bounds exact.
+        let least_gap = best.undecided.max(worst.undecided).max(f64::EPSILON * most.p.min(most.q));
+        Self::from_sums(worst.works, best.fails, gap.max(least_gap))
     }
 
     /// The upper bound on the reliability.

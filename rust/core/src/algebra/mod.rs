@@ -6,6 +6,7 @@
 //! that divides cannot be applied to one by mistake.
 
 mod bounds;
+mod dual;
 mod lanes;
 mod probability;
 mod rated;
@@ -14,6 +15,7 @@ mod tape;
 use std::fmt::Debug;
 
 pub use bounds::Bounds;
+pub use dual::Dual;
 pub use lanes::{LaneProbability, Lanes, Lanewise};
 pub use probability::{Numbers, Probability, Rows};
 pub use rated::{Rated, Rates};

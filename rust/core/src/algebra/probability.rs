@@ -1,5 +1,7 @@
 //! Probabilities that keep full relative precision near 0 and near 1.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Algebra, Chance};
 
 /// How far `p + q` may be from 1. This lets through the rounding of two chances that were computed
@@ -9,7 +11,7 @@ const SUM_TOLERANCE: f64 = 1e-12;
 /// The chance `p` that something works, with the chance `q` that it fails.
 ///
 /// Both are carried because `1 - p` loses the digits of a small `q`, and the reverse.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Probability {
     /// The chance of working.
     pub p: f64,
@@ -76,6 +78,13 @@ impl Probability {
         let smaller = mass * if rarely_fails { self.q } else { self.p };
         let larger = mass - smaller;
         if rarely_fails { [smaller, larger] } else { [larger, smaller] }
+    }
+
+    /// This value of `chance`, with neither side at zero unless that is a constant. A term whose
+    /// value has underflowed is then not taken for certain.
+    pub(crate) fn open_as(self, chance: impl Chance) -> Self {
+        let least = if chance.is_certain() { 0.0 } else { f64::MIN_POSITIVE };
+        Self { p: self.p.max(least), q: self.q.max(least) }
     }
 
     /// Whether both chances are numbers that are not negative, and add up to 1.

@@ -4,10 +4,12 @@
 //! frequency is Σ fᵢ ∂U/∂qᵢ, with fᵢ the frequency of component i. That is the derivative of its
 //! unreliability U in the direction f, and a [`Rated`] value is a dual number that carries it.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Algebra, Probability};
 
 /// A probability, and the frequency of failing that goes with it.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Rated {
     /// The chances of working and of failing.
     pub chance: Probability,

@@ -9,7 +9,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Algebra, Chance};
+use super::{Algebra, Chance, Probability};
 use crate::util::{IdVec, id_type};
 
 id_type! {
@@ -112,6 +112,25 @@ impl Terms {
                     algebra.choose(values[pivot], values[up], values[down])
                 }
             };
+        }
+    }
+
+    /// The chain rule, from the last term to the first. `add` is given an operand's amount, the
+    /// chance that the operand decides its term, and that term's amount. It decides while the other
+    /// operand works if they are in series, and while that fails if they are in parallel.
+    pub fn pass_down<T: Copy>(
+        &self,
+        amounts: &mut IdVec<Symbol, T>,
+        value: impl Fn(Symbol) -> Probability,
+        add: impl Fn(&mut T, f64, T),
+    ) {
+        for (symbol, term) in self.0.iter_enumerated().rev() {
+            let (Term::And(first, second) | Term::Or(first, second)) = *term else { continue };
+            let of_term = amounts[symbol];
+            for (operand, other) in [(first, value(second)), (second, value(first))] {
+                let decides = if matches!(term, Term::And(..)) { other.p } else { other.q };
+                add(&mut amounts[operand], decides, of_term);
+            }
         }
     }
 

@@ -22,7 +22,7 @@ impl Doubted {
 
     /// The chances at which to record these `variables`.
     pub fn chances(&self, variables: &[Symbol]) -> Vec<Probability> {
-        let chance = |&variable: &Symbol| recordable(variable, self.0[variable].lane(0));
+        let chance = |&variable: &Symbol| self.0[variable].lane(0).open_as(variable);
         variables.iter().map(chance).collect()
     }
 }
@@ -33,11 +33,4 @@ pub fn doubted(chance: Probability, doubt: f64) -> Probability {
         true => Probability::failing(doubt).choose(chance, chance.opposite()),
         false => chance,
     }
-}
-
-/// The chance at which to record a `variable` of this doubted value. Only the two constants may be
-/// certain, even if a term has underflowed.
-pub fn recordable(variable: Symbol, Probability { p, q }: Probability) -> Probability {
-    let least = if variable.is_certain() { 0.0 } else { f64::MIN_POSITIVE };
-    Probability { p: p.max(least), q: q.max(least) }
 }

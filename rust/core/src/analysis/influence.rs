@@ -5,6 +5,8 @@
 //! Nothing is used twice, so this is a tree. An [`Influence`] is found for each branch of it on its
 //! own, and the chain rule carries it from the root to the inputs.
 
+use serde::{Deserialize, Serialize};
+
 use super::symbolic::{ReducedTape, TermValues};
 use crate::algebra::{Algebra, LaneProbability, Lanes, Lanewise, Probability, Symbol, Term};
 use crate::budget::{Budget, Limit};
@@ -56,6 +58,38 @@ pub struct BlockInfluence<const L: usize> {
 pub struct DiagramScratch<const L: usize> {
     masses: Masses<Lanes<L>>,
     fold: FoldScratch<[Lanes<L>; 2]>,
+}
+
+/// A [`BlockInfluence`] of one lane, in a form that can be sent to another process.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct PlainInfluence {
+    value: Probability,
+    of_variables: Vec<(Symbol, [f64; 2])>,
+}
+
+impl BlockInfluence<1> {
+    pub fn works(&self) -> f64 {
+        self.value.lane(0).p
+    }
+
+    /// Each variable gets the symbol that is `renamed` for it.
+    pub fn to_plain(&self, renamed: impl Fn(Symbol) -> Symbol) -> PlainInfluence {
+        let plain = |&(variable, Influence { birnbaum, fails_if_up }): &(Symbol, Influence<1>)| {
+            (renamed(variable), [birnbaum.0[0], fails_if_up.0[0]])
+        };
+        let of_variables = self.of_variables.iter().map(plain).collect();
+        PlainInfluence { value: self.value.lane(0), of_variables }
+    }
+}
+
+impl From<&PlainInfluence> for BlockInfluence<1> {
+    fn from(plain: &PlainInfluence) -> Self {
+        let of_variables = plain.of_variables.iter().map(|&(variable, both)| {
+            let [birnbaum, fails_if_up] = both.map(Lanes::all);
+            (variable, Influence { birnbaum, fails_if_up })
+        });
+        Self { value: plain.value.into(), of_variables: of_variables.collect() }
+    }
 }
 
 impl<const L: usize> BlockInfluence<L> {

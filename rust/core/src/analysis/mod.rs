@@ -9,7 +9,10 @@ mod outages;
 mod per_node;
 mod reliability;
 mod service;
+mod split;
+mod supply;
 mod symbolic;
+mod tasks;
 
 use crate::budget::Limit;
 pub use importance::Importance;
@@ -17,7 +20,9 @@ pub use model::{Model, Side, Tolerance};
 pub use outages::{Outage, Outages};
 pub use per_node::{PerNode, per_node};
 pub use reliability::{Method, Solution, solve};
-pub use service::{Consumer, Consumers, Service, Supply, Switching, SwitchingLoss};
+pub use service::{Consumer, Consumers, Service, Switching, SwitchingLoss};
+pub use supply::Supply;
+pub use tasks::run_task;
 
 /// A computation that ended short of what was asked.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

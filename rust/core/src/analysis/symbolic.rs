@@ -25,10 +25,12 @@ impl ReducedTape {
         structure: Problem,
         budget: &mut Budget,
     ) -> Result<(Self, Vec<Problem<Symbol>>), Limit> {
-        let mut tape = Tape::read_once();
-        let problem = structure.with_symbols(&mut tape);
-        let Reduced { factor, blocks } = reduce(problem, &mut tape, budget)?;
-        Ok((Self { input_count: tape.input_count(), terms: tape.finish(), factor }, blocks))
+        let (tape, Reduced { factor, blocks }) = reduce_on_tape(structure, budget)?;
+        Ok((Self::finished(tape, factor), blocks))
+    }
+
+    pub fn finished(tape: Tape, factor: Symbol) -> Self {
+        Self { input_count: tape.input_count(), terms: tape.finish(), factor }
     }
 
     /// The value of every term, given the chance of each `input`.
@@ -50,6 +52,17 @@ impl ReducedTape {
     pub fn evaluate<const L: usize>(&self, values: &mut TermValues<L>) {
         evaluate(&self.terms, values);
     }
+}
+
+/// The first step of [`ReducedTape::new`], after which more can be written on the tape.
+pub fn reduce_on_tape(
+    structure: Problem,
+    budget: &mut Budget,
+) -> Result<(Tape, Reduced<Symbol>), Limit> {
+    let mut tape = Tape::read_once();
+    let problem = structure.with_symbols(&mut tape);
+    let reduced = reduce(problem, &mut tape, budget)?;
+    Ok((tape, reduced))
 }
 
 fn evaluate<const L: usize>(terms: &Terms, values: &mut TermValues<L>) {

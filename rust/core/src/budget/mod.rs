@@ -4,6 +4,7 @@
 //! before it is allocated. Either may answer with a [`Limit`], which ends the work as an error.
 
 mod crew;
+mod executor;
 mod machine;
 mod memory;
 mod parallel;
@@ -13,7 +14,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::time::{Duration, Instant};
 
+use serde::{Deserialize, Serialize};
+
 use crew::Crew;
+pub use executor::Executor;
 
 /// The units of work between two looks at the clock. A unit takes from 2 to 100 nanoseconds, so a
 /// timeout is noticed within a few milliseconds. Looking more often would slow the inner loops.
@@ -25,7 +29,7 @@ const OBSERVER_INTERVAL: Duration = Duration::from_millis(50);
 const LONGEST_TIMEOUT: Duration = Duration::from_secs(3_155_760_000);
 
 /// Why a computation stopped without an answer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error, Serialize, Deserialize)]
 pub enum Limit {
     /// The timeout has passed.
     #[error("the time ran out")]
@@ -80,6 +84,8 @@ pub struct Budget<'a> {
     set_aside: usize,
     threads: Option<usize>,
     crew: Crew,
+    executor: Option<&'a mut dyn Executor>,
+    is_split_forced: bool,
     observer: Option<&'a mut dyn FnMut(f64) -> bool>,
     last_observed: Option<Instant>,
     /// The units of work since the last look at the clock.
@@ -93,6 +99,8 @@ pub struct Budget<'a> {
     progress: f64,
     /// The progress at the start of the current phase, and how much the phase adds.
     phase: (f64, f64),
+    /// The share of the whole that no phase may take for now.
+    for_later: f64,
     /// Whether reports are ignored, since a caller reports for a larger whole.
     is_muted: bool,
 }
@@ -122,6 +130,23 @@ impl<'a> Budget<'a> {
     pub fn with_observer(mut self, observer: &'a mut dyn FnMut(f64) -> bool) -> Self {
         self.observer = Some(observer);
         self
+    }
+
+    /// Has the pieces of a network that is split at hubs solved by `executor`.
+    pub fn with_executor(mut self, executor: &'a mut dyn Executor) -> Self {
+        self.executor = Some(executor);
+        self
+    }
+
+    /// Splits every network at hubs, however small. It is slower, and lets tests compare the split
+    /// with an exact answer.
+    pub fn with_forced_split(mut self) -> Self {
+        self.is_split_forced = true;
+        self
+    }
+
+    pub(crate) fn is_split_forced(&self) -> bool {
+        self.is_split_forced
     }
 
     /// Counts `work` more units as done, and fails if the computation has to stop. It is cheap
@@ -167,13 +192,26 @@ impl<'a> Budget<'a> {
         result
     }
 
+    /// Runs `work`, whose phases make up `share` of the work still to do.
+    pub(crate) fn within_phase<T>(&mut self, share: f64, work: impl FnOnce(&mut Self) -> T) -> T {
+        let for_later = self.for_later + (1.0 - share) * self.progress_left();
+        let before = std::mem::replace(&mut self.for_later, for_later);
+        let result = work(self);
+        self.for_later = before;
+        result
+    }
+
+    fn progress_left(&self) -> f64 {
+        (1.0 - self.for_later - self.progress).max(0.0)
+    }
+
     pub(crate) fn time_left(&self) -> Option<Duration> {
         self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
 
     /// Starts a phase that is about `share` of the work still to do.
     pub(crate) fn begin_phase(&mut self, share: f64) {
-        self.phase = (self.progress, share * (1.0 - self.progress));
+        self.phase = (self.progress, share * self.progress_left());
     }
 
     /// Notes that `share` of the current phase is done.

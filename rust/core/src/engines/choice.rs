@@ -1,8 +1,10 @@
 //! Which engine serves a block, and why. Every such decision is made here, and is reported.
 
-use super::subsets;
+use super::{search_order, subsets};
 use crate::algebra::Chance;
-use crate::problem::{Condition, ConditionKind, Problem, QuestionKind};
+use crate::budget::{Budget, Limit};
+use crate::hubs::Effort;
+use crate::problem::{Condition, ConditionKind, Network, Problem, QuestionKind};
 use crate::sweep::{KernelKind, Plan, few_arcs, matrix};
 
 /// One-way links are *few* if at most one link in this many is one-way. With more, most
@@ -14,6 +16,10 @@ const ALWAYS_FEW_ONE_WAY_LINKS: usize = 4;
 const FEWEST_NODES_FOR_SUBSETS: usize = 10;
 /// What a term of the recurrence over subsets costs, where a state of a plain sweep costs 1.
 const COST_PER_SUBSET_TERM: f64 = 0.15;
+/// A block is split at hubs only if it has this many links, and an exact sweep in the first order
+/// found would cost this much. Below either, a thinned sweep is about as quick.
+const FEWEST_LINKS_TO_SPLIT: usize = 500;
+const LEAST_COST_TO_SPLIT: f64 = 1e12;
 
 const TWO_WAY: &str = "a block has only two-way links";
 const ONE_WAY: &str = "a block has one-way links";
@@ -33,6 +39,8 @@ pub enum Engine {
     SupplySweep,
     /// The sweep for every node's supply over one-way links.
     SelectorSweep,
+    /// The split at hubs, and sweeps of the pieces.
+    Split,
     /// The recurrence over the subsets of the nodes.
     Subsets,
     /// Factoring with a memo.
@@ -55,6 +63,7 @@ impl Engine {
             Self::Sweep(KernelKind::Reachability) => "reachability sweep",
             Self::SupplySweep => "supply sweep",
             Self::SelectorSweep => "selector sweep",
+            Self::Split => "sweeps of pieces between hubs",
             Self::Subsets => "subsets",
             Self::Factoring => "factoring",
             Self::DisjointProducts => "disjoint products",
@@ -64,7 +73,7 @@ impl Engine {
 
     /// Whether it is a sweep of any kind.
     pub fn is_sweep(self) -> bool {
-        matches!(self, Self::Sweep(_) | Self::SupplySweep | Self::SelectorSweep)
+        matches!(self, Self::Sweep(_) | Self::SupplySweep | Self::SelectorSweep | Self::Split)
     }
 }
 
@@ -81,6 +90,9 @@ impl Choice {
     /// The choice where the reductions have left no block.
     pub(crate) const NOTHING_LEFT: Self =
         Self { engine: Engine::Reductions, reason: "they left nothing to solve" };
+    /// The choice where [`super::effort_to_split`] has spoken for hubs, and they have grown.
+    pub(crate) const SPLIT: Self =
+        Self { engine: Engine::Split, reason: "a block is too wide for one sweep" };
     /// The choice for starting over, after a key has overflowed.
     pub(super) const AFTER_OVERFLOW: Self = general("a state did not fit in a shorter key");
 
@@ -153,6 +165,26 @@ pub(super) fn sweep_for(plan: &Plan, task: Task) -> Choice {
         general("its states might not fit in a shorter key"),
         |&(kernel, reason)| Choice { engine: Engine::Sweep(kernel), reason },
     )
+}
+
+/// Whether `network` is large enough to have a block that is worth splitting at hubs.
+pub fn may_be_split<C>(network: &Network<C>, budget: &Budget) -> bool {
+    network.links.len() >= FEWEST_LINKS_TO_SPLIT || budget.is_split_forced()
+}
+
+/// How hard to try to split a reduced `block` at hubs, or `None` if one sweep serves it better.
+pub fn effort_to_split<C: Chance>(
+    block: &Problem<C>,
+    budget: &mut Budget,
+) -> Result<Option<Effort>, Limit> {
+    if !may_be_split(&block.network, budget) || block.kind() == QuestionKind::Count {
+        return Ok(None);
+    }
+    if budget.is_split_forced() {
+        return Ok(Some(Effort::UTMOST));
+    }
+    let is_wide = search_order(block, budget)?.cost() >= LEAST_COST_TO_SPLIT;
+    Ok(is_wide.then(Effort::usual))
 }
 
 /// The cost of the recurrence over subsets, in states of a plain sweep. It is infinite where the

@@ -1,13 +1,16 @@
 //! What the engines report of their work.
 
+use serde::{Deserialize, Serialize};
+
 use super::Choice;
 use crate::algebra::Chance;
 use crate::problem::Problem;
 
 /// What a computation did. Each engine fills in what it has.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Stats {
     /// The engines that ran, each with its reason, once and in the order of their first use.
+    #[serde(skip)]
     pub choices: Vec<Choice>,
     /// The independent blocks that the reductions left.
     pub blocks: usize,
@@ -47,15 +50,20 @@ impl Stats {
 
     /// Counts the sweeps of a further computation.
     pub(crate) fn add_sweeps_of(&mut self, other: &Self) {
+        self.add_counts_of(other);
+        other.choices.iter().for_each(|&choice| self.note_choice(choice));
+    }
+
+    /// The same without its choices, which do not come back from another process.
+    pub(crate) fn add_counts_of(&mut self, other: &Self) {
         self.width = self.width.max(other.width);
         self.states += other.states;
         self.passes += other.passes;
-        other.choices.iter().for_each(|&choice| self.note_choice(choice));
     }
 }
 
 /// How far a formula has come.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Extent {
     /// The minimal paths listed.
     pub paths: u64,

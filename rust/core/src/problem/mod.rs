@@ -4,6 +4,8 @@ mod network;
 mod question;
 mod structure_function;
 
+use serde::{Deserialize, Serialize};
+
 use crate::algebra::{Chance, Probability, Symbol, Tape};
 use crate::util::{IdVec, filled, ids};
 pub use network::{
@@ -13,7 +15,7 @@ pub use question::{Criterion, Question};
 pub use structure_function::StructureFunction;
 
 /// A network and a question about it.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Problem<C = Probability> {
     /// What may fail.
     pub network: Network<C>,

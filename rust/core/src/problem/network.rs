@@ -1,5 +1,7 @@
 //! A network as engines see it: numbered nodes, links and conditions, each with a [`Chance`].
 
+use serde::{Deserialize, Serialize};
+
 use crate::algebra::{Chance, Probability};
 use crate::util::{Adjacency, IdVec, id_type, ids};
 
@@ -36,7 +38,7 @@ pub enum Component {
 }
 
 /// A link. It works when it is up itself and the condition that it `needs` holds.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Link<C = Probability> {
     /// The nodes that it joins, which are equal for a loop.
     pub ends: [NodeId; 2],
@@ -62,7 +64,7 @@ impl<C> Link<C> {
 }
 
 /// A node. While it is down it connects nothing, supplies nothing and does not count as reached.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Node<C = Probability> {
     /// Its own chance of being up.
     pub chance: C,
@@ -85,7 +87,7 @@ impl<C: Chance> Node<C> {
 }
 
 /// Something that links and nodes may need, and that holds or does not.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Condition<C = Probability> {
     /// When it holds.
     pub kind: ConditionKind<C>,
@@ -94,7 +96,7 @@ pub struct Condition<C = Probability> {
 }
 
 /// What makes a condition hold.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum ConditionKind<C = Probability> {
     /// It holds by chance, independently of everything else.
     Event(C),
@@ -133,7 +135,7 @@ impl<C: Copy> Condition<C> {
 }
 
 /// Nodes, links and what they depend on. Loops, parallel links and isolated nodes are allowed.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Network<C = Probability> {
     /// The nodes.
     pub nodes: IdVec<NodeId, Node<C>>,

@@ -1,10 +1,12 @@
 //! When a network counts as working.
 
+use serde::{Deserialize, Serialize};
+
 use super::NodeId;
 use crate::util::{IdVec, filled};
 
 /// How many terminals must be served.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Criterion {
     /// Every terminal must be.
     AllTerminals,
@@ -28,7 +30,7 @@ impl Criterion {
 ///
 /// With `sources`, the network works when they reach enough terminals. Without, it works when
 /// enough terminals are connected with one another, and all links must be two-way.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Question {
     /// The nodes that supply the others.
     pub sources: Vec<NodeId>,

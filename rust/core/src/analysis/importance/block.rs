@@ -3,6 +3,7 @@
 use crate::algebra::{Bounds, Probability, Symbol};
 use crate::analysis::doubt::{DOUBT, Doubted};
 use crate::analysis::influence::{BlockInfluence, DiagramScratch};
+use crate::analysis::split::all_terminals::Aim;
 use crate::analysis::symbolic::{ReducedTape, TermValues};
 use crate::budget::{Budget, Limit};
 use crate::diagram::{Expectation, FoldScratch, bounds_of};
@@ -51,13 +52,15 @@ pub struct Readings {
 pub struct ImportanceInBlock<'a> {
     block: Problem<Symbol>,
     chances: &'a Chances,
+    /// How far it is to be swept, if it is a piece of a network that is split at hubs.
+    pub aim: Option<Aim>,
     /// These are from the pass that dropped least.
     readings: Option<Readings>,
 }
 
 impl<'a> ImportanceInBlock<'a> {
     pub fn new(block: Problem<Symbol>, chances: &'a Chances) -> Self {
-        Self { block, chances, readings: None }
+        Self { block, chances, aim: None, readings: None }
     }
 
     pub fn readings(&self) -> &Readings {
@@ -101,10 +104,17 @@ impl Analysis for ImportanceInBlock<'_> {
     }
 
     fn exact_attempt(&self, _: &Search, _: f64) -> ExactAttempt {
+        if self.aim.is_some() {
+            return Aim::exact_attempt(&self.block);
+        }
         ExactAttempt {
             most_cost: CHEAP,
             capacity: MOST_CHEAP_STATES / self.block.network.links.len(),
         }
+    }
+
+    fn first_drop_budget(&self) -> f64 {
+        self.aim.map_or(0.0, Aim::first_drop_budget)
     }
 
     fn pass(

@@ -22,16 +22,18 @@
 //! less precise.
 
 mod block;
+mod split;
 
-use super::Stopped;
+use super::{Stopped, conclude};
 use super::influence::{BlockInfluence, TermInfluences};
-use super::symbolic::{ReducedTape, TermValues};
-use crate::algebra::{Bounds, Chance, Probability};
+use super::symbolic::{ReducedTape, TermValues, reduce_on_tape};
+use crate::algebra::{Bounds, Chance, Probability, Symbol};
 use crate::budget::{Budget, Limit};
-use crate::engines::Stats;
+use crate::engines::{Stats, may_be_split};
 use crate::problem::Problem;
 use crate::tighten::Product;
 use block::{Chances, ImportanceInBlock, Readings};
+pub(super) use split::InfluenceJob;
 
 /// The measures from which all the usual ones follow. Each list is in the order of the inputs.
 #[derive(Clone, Debug)]
@@ -63,12 +65,48 @@ impl Importance {
         rtol: f64,
         budget: &mut Budget,
     ) -> Result<Self, Stopped<Option<Self>>> {
-        let with_nothing = |limit: Limit| Stopped { limit, best: Box::new(None) };
-        let pairs = structure.network.chances().zip(problem.network.chances());
-        let inputs: Vec<Probability> =
-            pairs.filter(|(kind, _)| !kind.is_certain()).map(|(_, chance)| chance).collect();
-        let (tape, blocks) = ReducedTape::new(structure, budget).map_err(with_nothing)?;
-        let chances = Chances::new(&tape, &inputs);
+        let inputs = inputs_of(&structure, problem);
+        let (tape, reduced) = reduce_on_tape(structure, budget).map_err(with_nothing)?;
+        let (from_split, ending) = split::measures(&tape, &reduced, &inputs, rtol, budget);
+        match (ending, from_split) {
+            (Ok(true), Some(found)) => Ok(found),
+            (Err(limit), best) => Err(Stopped { limit, best: Box::new(best) }),
+            (Ok(_), from_split) => {
+                let tape = ReducedTape::finished(tape, reduced.factor);
+                Self::by_sweeps(&tape, reduced.blocks, &inputs, rtol, budget).map_err(|mut stop| {
+                    let both = stop.best.take().into_iter().chain(from_split);
+                    *stop.best = both.min_by(|a, b| a.bounds.undecided.total_cmp(&b.bounds.undecided));
+                    stop
+                })
+            }
+        }
+    }
+
+    /// Does the same if the network is wide and a split at hubs meets `rtol`, and otherwise gives
+    /// `None`.
+    pub fn by_splitting(
+        structure: Problem,
+        problem: &Problem,
+        rtol: f64,
+        budget: &mut Budget,
+    ) -> Result<Option<Self>, Stopped<Option<Self>>> {
+        if !may_be_split(&problem.network, budget) {
+            return Ok(None);
+        }
+        let inputs = inputs_of(&structure, problem);
+        let (tape, reduced) = reduce_on_tape(structure, budget).map_err(with_nothing)?;
+        let (best, ending) = split::measures(&tape, &reduced, &inputs, rtol, budget);
+        conclude(ending.map(drop), best.filter(|_| ending != Ok(false)))
+    }
+
+    fn by_sweeps(
+        tape: &ReducedTape,
+        blocks: Vec<Problem<Symbol>>,
+        inputs: &[Probability],
+        rtol: f64,
+        budget: &mut Budget,
+    ) -> Result<Self, Stopped<Option<Self>>> {
+        let chances = Chances::new(tape, inputs);
         let mut stats = Stats::default();
         stats.note_blocks(&blocks);
 
@@ -82,7 +120,7 @@ impl Importance {
         let ending = product.meet(rtol, &mut stats, budget);
 
         let readings: Vec<&Readings> = product.blocks().map(ImportanceInBlock::readings).collect();
-        let found = Self::from_readings(&tape, &chances, &readings, stats);
+        let found = Self::from_readings(tape, &chances, &readings, stats);
         match ending {
             Ok(()) => Ok(found),
             Err(limit) => Err(Stopped { limit, best: Box::new(Some(found)) }),
@@ -98,15 +136,8 @@ impl Importance {
         let factor = Bounds::from(chances.actual[tape.factor].lane(0));
         let optimistic =
             Measures::new(tape, &chances.actual, blocks.iter().map(|block| &block.optimistic));
-        let mut importance = Self {
-            bounds: blocks.iter().fold(factor, |all, block| all.and(block.bounds)),
-            birnbaum: optimistic.birnbaum,
-            if_up: optimistic.if_up,
-            up_error: vec![0.0; tape.input_count],
-            down_error: vec![0.0; tape.input_count],
-            structural: None,
-            stats,
-        };
+        let bounds = blocks.iter().fold(factor, |all, block| all.and(block.bounds));
+        let mut importance = Self::without_errors(bounds, optimistic, stats);
         match blocks.iter().map(|block| block.structural.as_ref()).collect::<Option<Vec<_>>>() {
             Some(structural) => {
                 let measures = Measures::new(tape, &chances.halves, structural.into_iter());
@@ -118,6 +149,11 @@ impl Importance {
             }
         }
         importance
+    }
+
+    fn without_errors(bounds: Bounds, Measures { birnbaum, if_up }: Measures, stats: Stats) -> Self {
+        let (up_error, down_error) = (vec![0.0; if_up.len()], vec![0.0; if_up.len()]);
+        Self { bounds, birnbaum, if_up, up_error, down_error, structural: None, stats }
     }
 
     /// Moves the optimistic measures halfway to the `pessimistic` ones, and fills in the errors.
@@ -135,6 +171,16 @@ impl Importance {
             self.if_up[input] = self.if_up[input].midpoint(if_up);
         }
     }
+}
+
+/// The probabilities that `problem` gives to the components of its `structure`.
+fn inputs_of(structure: &Problem, problem: &Problem) -> Vec<Probability> {
+    let pairs = structure.network.chances().zip(problem.network.chances());
+    pairs.filter(|(kind, _)| !kind.is_certain()).map(|(_, chance)| chance).collect()
+}
+
+fn with_nothing(limit: Limit) -> Stopped<Option<Importance>> {
+    Stopped { limit, best: Box::new(None) }
 }
 
 /// The influence of each input, on one reading of the blocks.

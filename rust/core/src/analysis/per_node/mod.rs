@@ -4,11 +4,16 @@
 //! recording of a block gives the chance that its entry reaches each of its nodes, and a node's
 //! supply is the product of those chances on its way from the root. A network with shared events
 //! stays one block.
+//!
+//! A wide network is [`split`] at hubs instead. That leaves the same small error at every node, so
+//! the few that are too reliable for it are each solved in a [`window`] around them.
 
 mod block;
 mod one_way;
+mod split;
 mod tree;
 mod two_way;
+mod window;
 
 use super::{Method, Solution, Stopped, conclude, solve};
 use crate::algebra::{Bounds, Numbers};
@@ -19,6 +24,7 @@ use crate::reduce::blocks_from_root;
 use crate::tighten::Tightener;
 use block::SupplyInBlock;
 use tree::SupplyTree;
+pub(super) use window::Window;
 
 /// Up to this many nodes are sooner asked about one by one, with all the reductions that this
 /// allows, than by sweeps that serve every node.
@@ -42,13 +48,10 @@ pub fn per_node(
     budget: &mut Budget,
 ) -> Result<PerNode, Stopped<PerNode>> {
     let mut found = PerNode { bounds: vec![Bounds::UNKNOWN; nodes.len()], stats: Stats::default() };
-    let mut ending = Ok(());
-    if nodes.len() > FEW_NODES {
-        let mut tree = SupplyTree::new(problem);
-        ending = sweep_blocks(problem.clone(), rtol, &mut tree, &mut found.stats, budget);
-        let all = tree.supply_of_all();
-        found.bounds = nodes.iter().map(|&node| all[problem.network.nodes[node].origin]).collect();
-    }
+    let ending = match nodes.len() > FEW_NODES {
+        true => found.ask_all_at_once(problem, nodes, rtol, budget),
+        false => Ok(()),
+    };
     let ending = ending.and_then(|()| found.ask_one_by_one(problem, nodes, rtol, budget));
     conclude(ending, found)
 }
@@ -100,6 +103,42 @@ fn sweep_blocks(
 }
 
 impl PerNode {
+    /// Splits a wide network at hubs, and sweeps any other whole. The sweep also follows a split
+    /// that has left many nodes short.
+    fn ask_all_at_once(
+        &mut self,
+        problem: &Problem,
+        nodes: &[NodeId],
+        rtol: f64,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        if split::bound(self, problem, nodes, rtol, budget)? && rtol > 0.0 {
+            window::narrow(self, problem, nodes, rtol, budget)?;
+            if self.short(rtol).count() <= FEW_NODES {
+                return Ok(());
+            }
+        }
+        let mut tree = SupplyTree::new(problem);
+        let ending = sweep_blocks(problem.clone(), rtol, &mut tree, &mut self.stats, budget);
+        let all = tree.supply_of_all();
+        for (row, &node) in nodes.iter().enumerate() {
+            self.offer(row, all[problem.network.nodes[node].origin]);
+        }
+        ending
+    }
+
+    /// The positions of the nodes whose bounds miss `rtol`.
+    fn short(&self, rtol: f64) -> impl Iterator<Item = usize> {
+        (0..self.bounds.len()).filter(move |&row| !self.bounds[row].meets(rtol))
+    }
+
+    /// Keeps the bounds that were `found` for a node, unless it has narrower ones.
+    fn offer(&mut self, row: usize, found: Bounds) {
+        if found.undecided <= self.bounds[row].undecided {
+            self.bounds[row] = found;
+        }
+    }
+
     /// Solves for each node that is still short of `rtol` as the only terminal.
     fn ask_one_by_one(
         &mut self,

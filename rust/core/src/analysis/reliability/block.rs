@@ -1,6 +1,7 @@
 //! The value of one block.
 
 use crate::algebra::{Bounds, Probability};
+use crate::analysis::split::all_terminals::Aim;
 use crate::budget::{Budget, Limit};
 use crate::engines::{self, Choice, Stats, Sweeper, Task, subsets};
 use crate::order::Search;
@@ -22,6 +23,8 @@ const MOST_CHEAP_STATES: f64 = 2e7;
 pub struct ValueOfBlock {
     block: Problem,
     subsets_cost: f64,
+    /// How far it is to be swept, if it is a piece of a network that is split at hubs.
+    aim: Option<Aim>,
     /// The narrowest that any pass has found.
     bounds: Bounds,
 }
@@ -30,7 +33,11 @@ impl ValueOfBlock {
     pub fn new(block: Problem, may_use_subsets: bool) -> Self {
         let subsets_cost =
             if may_use_subsets { engines::subsets_cost(&block) } else { f64::INFINITY };
-        Self { block, subsets_cost, bounds: Bounds::UNKNOWN }
+        Self { block, subsets_cost, aim: None, bounds: Bounds::UNKNOWN }
+    }
+
+    pub fn of_piece(piece: Problem, aim: Aim) -> Self {
+        Self { aim: Some(aim), ..Self::new(piece, true) }
     }
 }
 
@@ -44,12 +51,19 @@ impl Analysis for ValueOfBlock {
     }
 
     fn exact_attempt(&self, search: &Search, rtol: f64) -> ExactAttempt {
+        if self.aim.is_some() {
+            return Aim::exact_attempt(&self.block);
+        }
         let mut most_cost = if rtol > 0.0 { CHEAP } else { QUICK };
         if engines::expected_kernel(&self.block) == KernelKind::FewArcs {
             most_cost /= FEW_ARCS_DISCOUNT;
         }
         let cost_per_capacity = self.block.network.links.len() as f64 * search.kernel_slowdown();
         ExactAttempt { most_cost, capacity: (MOST_CHEAP_STATES / cost_per_capacity) as usize }
+    }
+
+    fn first_drop_budget(&self) -> f64 {
+        self.aim.map_or(0.0, Aim::first_drop_budget)
     }
 
     fn pass(

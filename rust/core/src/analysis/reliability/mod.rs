@@ -1,7 +1,9 @@
 //! The probabilities that a network works and that it fails.
 
 mod block;
+mod split;
 
+use super::split::all_terminals;
 use super::{Stopped, conclude};
 use crate::algebra::{Bounds, Numbers, Probability};
 use crate::budget::{Budget, Limit};
@@ -11,11 +13,14 @@ use crate::problem::Problem;
 use crate::reduce::{Reduced, reduce};
 use crate::tighten::Product;
 use block::ValueOfBlock;
+use split::SplitValue;
+pub(super) use split::{ValueJob, solve_small};
 
 /// How to compute.
 #[derive(Clone, Copy)]
 pub enum Method<'a> {
-    /// Reductions, and then for each block the sweep or the recurrence over subsets.
+    /// Reductions, and then for each block the sweep, the recurrence over subsets, or the split at
+    /// hubs.
     Auto,
     /// Reductions and the sweep.
     Sweep,
@@ -75,15 +80,40 @@ enum Aim {
 
 impl Solution {
     /// Reduces `problem` and sweeps its blocks. What that shows is kept also if it is stopped.
+    /// The other engines that [`Method::Auto`] has may serve only if it `is_auto`.
     fn sweep(
         &mut self,
         problem: Problem,
+        is_auto: bool,
+        aim: Aim,
+        budget: &mut Budget,
+    ) -> Result<(), Limit> {
+        let reduced = reduce(problem, &mut Numbers, budget)?;
+        let (Aim::Tolerance(rtol), true) = (aim, is_auto) else {
+            return self.sweep_blocks(reduced, is_auto, aim, budget);
+        };
+        let mut split = SplitValue::new();
+        let ending = match all_terminals::solve(&mut split, &reduced, rtol, budget) {
+            Ok(false) => match self.sweep_blocks(reduced, is_auto, aim, budget) {
+                Ok(()) => return Ok(()),
+                stopped => stopped,
+            },
+            ending => ending.map(drop),
+        };
+        if let Some(best) = split.best.filter(|it| it.bounds.undecided <= self.bounds.undecided) {
+            *self = best;
+        }
+        ending
+    }
+
+    fn sweep_blocks(
+        &mut self,
+        Reduced { factor, blocks }: Reduced,
         may_use_subsets: bool,
         aim: Aim,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
         let stats = &mut self.stats;
-        let Reduced { factor, blocks } = reduce(problem, &mut Numbers, budget)?;
         stats.note_blocks(&blocks);
         let blocks = blocks.into_iter().map(|block| ValueOfBlock::new(block, may_use_subsets));
         let rtol = if let Aim::Tolerance(rtol) = aim { rtol } else { 0.0 };

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use super::Supply;
 use super::passes::{Effect, Passes, Step};
 use crate::algebra::{Chance, Probability, Rated, Symbol};
-use crate::analysis::doubt::recordable;
 use crate::budget::{Budget, Limit};
 use crate::diagram::Diagram;
 use crate::engines::{Choice, Engine, Sweeper, Task};
@@ -166,7 +165,7 @@ impl ServiceInBlock {
     fn recordable(&self, variables: &[Symbol]) -> Vec<Probability> {
         variables
             .iter()
-            .map(|&variable| recordable(variable, self.values.doubted[variable]))
+            .map(|&variable| self.values.doubted[variable].open_as(variable))
             .collect()
     }
 }

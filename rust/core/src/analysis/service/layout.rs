@@ -8,8 +8,7 @@
 
 use crate::algebra::{Symbol, Tape};
 use crate::budget::{Budget, Limit};
-use crate::problem::{Link, NodeId, Origin, Problem, Question};
-use crate::protection::Zoned;
+use crate::problem::{Link, Network, NodeId, Origin, Problem, Question};
 use crate::reduce::blocks_from_root;
 use crate::util::{IdVec, Pieces, filled};
 
@@ -28,16 +27,16 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// The `sources` and the `consumers` are nodes of the network that `zoned` was made from.
+    /// The origin of each node of `network` must be its own position.
     pub fn new(
-        zoned: &Zoned,
+        network: &Network<Symbol>,
         tape: &Tape,
         sources: &[NodeId],
         consumers: impl Iterator<Item = NodeId>,
         budget: &mut Budget,
     ) -> Result<Self, Limit> {
-        let (network, root) = (zoned.network.clone(), zoned.network.nodes.next_key());
-        let mut sources = zoned.nodes_of(sources);
+        let (network, root) = (network.clone(), network.nodes.next_key());
+        let mut sources = sources.to_vec();
         sources.sort_unstable();
         sources.dedup();
         // With the sure sources merged, the network falls apart where only they held it together.
@@ -46,7 +45,7 @@ impl Layout {
             is_root[source] = true;
         }
         let merged = |node: NodeId| if is_root[node] { root } else { node };
-        let consumers: Vec<NodeId> = consumers.map(|node| merged(zoned.node_of[node])).collect();
+        let consumers: Vec<NodeId> = consumers.map(merged).collect();
         let with_root = [&sources[..], &[root]].concat();
         let mut problem =
             Problem { network, question: Question { sources, ..Question::connecting(root.0, []) } };

@@ -2,35 +2,47 @@
 //!
 //! | file | job |
 //! |---|---|
-//! | [`layout`] | splits the network into blocks for some consumers, which make a *part* |
+//! | [`group`], [`layout`] | split the network into blocks for some consumers, which make a *part* |
 //! | [`block`], [`passes`] | record one block, and read all its figures from that recording |
-//! | [`part`] | puts the blocks of a part together, and bounds the errors |
+//! | [`part`], [`measure`] | put the blocks of a part together, and bound the errors |
 //! | [`tolerance`] | says whether a part is precise enough |
 //! | [`rounds`] | makes the parts, and works on them until all are |
+//! | [`split`], [`attempt`], [`piece`] | study a wide network in the pieces between its hubs instead |
 //! | [`switching`] | adds the short interruptions before a fault is isolated |
 //!
 //! Supply has one group of consumers, and traffic has one for each node that sends any.
 
+mod attempt;
 mod block;
+mod group;
 mod layout;
+mod measure;
 mod part;
 mod passes;
+mod piece;
 mod rounds;
-mod supply;
+mod split;
 mod switching;
 mod tolerance;
 
-use super::{Stopped, conclude};
+use serde::{Deserialize, Serialize};
+
+use super::{Stopped, Supply, conclude};
 use crate::algebra::{Chance, Rated, Symbol};
 use crate::budget::Budget;
 use crate::problem::{Network, NodeId};
 use crate::protection::{Plant, Zoned};
-use rounds::{PartState, Study};
-pub use supply::Supply;
+pub(super) use group::Group;
+use part::Findings;
+pub(super) use piece::PieceStudy;
+use rounds::PartState;
+pub(super) use rounds::Study;
+pub(super) use split::Splitter;
+
 pub use switching::{Switching, SwitchingLoss};
 
 /// A node that is to be served.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Consumer {
     /// Where it is.
     pub node: NodeId,
@@ -81,46 +93,41 @@ impl Service {
         let intact = network.clone().without_dead(components);
         let intact = Zoned::new(&intact, &plant.devices, &mut tape.clone());
         let zoned = Zoned::new(&network, &plant.devices, &mut tape);
-        let (study, mut parts) = (Study { zoned, tape, components, rtol }, Vec::new());
-        let ending = (study.deal_out(groups, &intact, &mut parts, budget))
-            .and_then(|()| study.run(&mut parts, budget));
-        conclude(ending, Self::from_parts(&parts, groups, components.len()))
+        let study = Study { network: &zoned.network, tape: &tape, components, rtol, mean_lost: None };
+        let placed = || groups.iter().map(|group| Group::new(group, &zoned, &intact));
+        let summed = |parts: &[PartState]| Self::from_parts(parts, groups, components.len());
+
+        let mut parts = Vec::new();
+        let ending = budget.scope(|budget| split::study(&study, placed(), &mut parts, budget));
+        let from_split = (!parts.is_empty()).then(|| summed(&parts));
+        if ending != Ok(false) {
+            return conclude(ending.map(drop), from_split.unwrap_or_else(|| summed(&[])));
+        }
+
+        parts.clear();
+        let ending = (study.deal_out(placed(), &mut parts, budget))
+            .and_then(|()| study.bound(&mut parts, budget))
+            .and_then(|()| study.tighten(&mut parts, None, budget));
+        let found = summed(&parts);
+        let is_better = |other: &Self| ending.is_err() && other.undecided() < found.undecided();
+        conclude(ending, from_split.filter(is_better).unwrap_or(found))
     }
 
-    /// Sums the parts in their own order, so that no bit depends on the threads.
+    fn undecided(&self) -> f64 {
+        self.supply.iter().map(|supply| supply.undecided).sum()
+    }
+
     fn from_parts(parts: &[PartState], groups: &[Consumers], component_count: usize) -> Self {
-        let consumers = groups.iter().flat_map(|group| &group.consumers);
-        let mut is_known = vec![false; consumers.clone().count()];
-        let mut service = Self {
-            supply: vec![Supply::UNKNOWN; is_known.len()],
-            can_be_served: vec![true; is_known.len()],
-            birnbaum: vec![0.0; component_count],
-            birnbaum_error: vec![0.0; component_count],
-            is_exact: true,
-        };
-        for state in parts {
-            for (&row, _) in state.rows.iter().zip(&state.can_be_served).filter(|(_, can)| !**can) {
-                (service.supply[row], service.can_be_served[row]) = (Supply::LOST, false);
+        let demands = groups.iter().flat_map(|group| &group.consumers).map(|it| it.demand);
+        let Findings { mut supply, birnbaum, birnbaum_error, dropped } =
+            Findings::of_all(parts, demands, component_count);
+        let mut can_be_served = vec![true; supply.len()];
+        for PartState { rows, group, .. } in parts {
+            for (&row, _) in rows.iter().zip(&group.can_be_served).filter(|(_, can)| !**can) {
+                (supply[row], can_be_served[row]) = (Supply::LOST, false);
             }
-            let Some(found) = &state.findings else { continue };
-            for (&row, &supply) in state.rows.iter().zip(&found.supply) {
-                is_known[row] = true;
-                if service.can_be_served[row] {
-                    service.supply[row] = supply;
-                }
-            }
-            for component in 0..component_count {
-                service.birnbaum[component] += found.birnbaum[component];
-                service.birnbaum_error[component] += found.birnbaum_error[component];
-            }
-            service.is_exact &= found.dropped == 0.0;
         }
-        // If a limit came before a part's first reading, any of its demand may hang on anything.
-        let unknown = consumers.zip(&is_known).filter(|(_, is_known)| !**is_known);
-        let unknown_demand: f64 = unknown.map(|(consumer, _)| consumer.demand).sum();
-        service.birnbaum_error.iter_mut().for_each(|error| *error += unknown_demand);
-        service.is_exact &= !is_known.contains(&false);
-        service
+        Self { supply, can_be_served, birnbaum, birnbaum_error, is_exact: dropped == 0.0 }
     }
 }
 

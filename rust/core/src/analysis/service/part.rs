@@ -22,9 +22,10 @@ use std::sync::Arc;
 
 use super::block::{Reading, ServiceInBlock, Values};
 use super::layout::Layout;
+use super::measure::{Measure, measures_of_inputs};
 use super::passes::Effect;
 use super::{Consumer, Supply};
-use crate::algebra::{Chance, Numbers, Probability, Rated, Rates, Symbol, Term, Terms};
+use crate::algebra::{Chance, Numbers, Probability, Rated, Rates, Symbol, Terms};
 use crate::analysis::doubt::{DOUBT, doubted};
 use crate::budget::{Budget, Limit};
 use crate::engines::Stats;
@@ -39,7 +40,7 @@ const DOUBT_OF_DEAD: f64 = 0.01;
 /// a reliable network many states. With more, a second pass would often be needed.
 const FIRST_DROP_SHARE: f64 = 0.1;
 /// A laxer tolerance counts as this one there, since the bounds should be of use in any case.
-const LAXEST_FIRST_RTOL: f64 = 0.01;
+pub const LAXEST_FIRST_RTOL: f64 = 0.01;
 /// The share of the work that is left which the first passes over all blocks are taken to be.
 const FIRST_PASS_PROGRESS: f64 = 0.1;
 
@@ -62,20 +63,6 @@ impl Findings {
     }
 }
 
-/// Birnbaum's measure of a term of the tape, and the most that it may be off by.
-#[derive(Clone, Copy, Default)]
-struct Measure {
-    birnbaum: f64,
-    error: f64,
-}
-
-impl Measure {
-    fn add(&mut self, factor: f64, other: Self) {
-        self.birnbaum += factor * other.birnbaum;
-        self.error += factor * other.error;
-    }
-}
-
 /// A layout whose blocks have each been recorded.
 pub struct Part {
     pub blocks: Vec<Tightener<ServiceInBlock>>,
@@ -89,11 +76,13 @@ pub struct Part {
 
 impl Part {
     /// Gives each block a first pass, which is cheap. The `layout` must be for these `consumers`.
+    /// `mean_lost` is the mean chance of being cut off, if that is known roughly.
     pub fn start(
         layout: Layout,
         consumers: &[Consumer],
         components: &[Rated],
         rtol: f64,
+        mean_lost: Option<f64>,
         budget: &mut Budget,
     ) -> Result<Self, Limit> {
         let Layout { blocks, tape, root, consumers: places, .. } = layout;
@@ -105,8 +94,10 @@ impl Part {
             dead => doubted(dead, DOUBT_OF_DEAD),
         };
         terms.evaluate(&mut Numbers, weight, &mut values.doubted);
-        let lost = lost_by_bridges(&blocks, root, &values.actual);
-        let mean_lost = demand_weighted_mean(consumers, places.iter().map(|&node| lost[node]));
+        let mean_lost = mean_lost.unwrap_or_else(|| {
+            let lost = lost_by_bridges(&blocks, root, &values.actual);
+            demand_weighted_mean(consumers, places.iter().map(|&node| lost[node]))
+        });
         let drop_budget = FIRST_DROP_SHARE * rtol.min(LAXEST_FIRST_RTOL) * mean_lost;
         let values = Arc::new(values);
         let link_count: usize = blocks.iter().map(|block| block.network.links.len()).sum();
@@ -190,35 +181,20 @@ impl Part {
                 of_terms[variable].error += undecided_demand;
             }
         }
-        self.pass_down_to_inputs(&mut of_terms);
-        let of_inputs = &of_terms.raw[Symbol::of_input(0).0..][..component_count];
+        let (birnbaum, birnbaum_error) =
+            measures_of_inputs(of_terms, &self.terms, &self.values.actual, component_count);
         Ok(Findings {
             supply: self.consumers.iter().map(|&node| supply[node]).collect(),
-            // No component does harm by working, so a measure below zero is further from the truth.
-            birnbaum: of_inputs.iter().map(|measure| measure.birnbaum.max(0.0)).collect(),
-            birnbaum_error: of_inputs.iter().map(|measure| measure.error).collect(),
+            birnbaum,
+            birnbaum_error,
             dropped: blocks().map(ServiceInBlock::dropped).fold(0.0, f64::max),
         })
-    }
-
-    /// The chain rule. An operand decides its term when the other one works, if they are in series,
-    /// or fails, if they are in parallel.
-    fn pass_down_to_inputs(&self, of_terms: &mut IdVec<Symbol, Measure>) {
-        for (symbol, term) in self.terms.0.iter_enumerated().rev() {
-            let (Term::And(first, second) | Term::Or(first, second)) = *term else { continue };
-            let of_term = of_terms[symbol];
-            for (operand, other) in [(first, second), (second, first)] {
-                let other = self.values.actual[other].chance;
-                let decides = if matches!(term, Term::And(..)) { other.p } else { other.q };
-                of_terms[operand].add(decides, of_term);
-            }
-        }
     }
 }
 
 /// For each node, the chance that a block of one link on its way is down. That takes no sweep, and
 /// in a real network it is most of the chance that the node is cut off.
-fn lost_by_bridges(
+pub fn lost_by_bridges(
     blocks: &[Problem<Symbol>],
     root: Origin,
     values: &IdVec<Symbol, Rated>,
@@ -238,7 +214,7 @@ fn lost_by_bridges(
     way.iter().map(|chance| if chance.can_work() { chance.q } else { 0.0 }).collect()
 }
 
-fn demand_weighted_mean(consumers: &[Consumer], values: impl Iterator<Item = f64>) -> f64 {
+pub fn demand_weighted_mean(consumers: &[Consumer], values: impl Iterator<Item = f64>) -> f64 {
     let demands = consumers.iter().map(|consumer| consumer.demand);
     let total: f64 = demands.clone().sum();
     let weighted: f64 = demands.zip(values).map(|(demand, value)| demand * value).sum();

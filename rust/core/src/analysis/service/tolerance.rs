@@ -11,7 +11,9 @@
 //!
 //! Demand that can never be served counts in none of this, or it would hide the rest.
 
-use super::Consumer;
+use serde::{Deserialize, Serialize};
+
+use super::group::Group;
 use super::part::Findings;
 use crate::algebra::Rated;
 use crate::tighten::Target;
@@ -25,7 +27,7 @@ const MARGIN: f64 = 0.5;
 const ROUGH: f64 = 0.01;
 
 /// A weighted sum over some consumers, on the optimistic reading.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 struct Total {
     value: f64,
     /// How much higher it may be.
@@ -52,7 +54,7 @@ impl Total {
 }
 
 /// The sums that tolerances are relative to.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Totals {
     loss: Total,
     customer_loss: Total,
@@ -60,15 +62,9 @@ pub struct Totals {
 }
 
 impl Totals {
-    /// Counts in the `consumers` of a part, as far as they `can_be_served`.
-    pub fn with(
-        mut self,
-        consumers: &[Consumer],
-        can_be_served: &[bool],
-        found: &Findings,
-    ) -> Self {
-        let all = consumers.iter().zip(&found.supply).zip(can_be_served);
-        for ((consumer, supply), _) in all.filter(|(_, can_be_served)| **can_be_served) {
+    /// Counts in the consumers of a part, as far as they can be served.
+    pub fn with(mut self, group: &Group, found: &Findings) -> Self {
+        for (consumer, supply) in group.servable(found) {
             self.loss.add(consumer.demand, supply.lost, supply.undecided);
             self.customer_loss.add(consumer.customers, supply.lost, supply.undecided);
             self.frequency.add(consumer.customers, supply.frequency, supply.frequency_gap.abs());
@@ -92,41 +88,42 @@ pub struct Tolerance<'a> {
 }
 
 impl Tolerance<'_> {
-    pub fn need_of(
-        &self,
-        consumers: &[Consumer],
-        can_be_served: &[bool],
-        found: &Findings,
-    ) -> Need {
-        let Self { rtol, whole, components } = *self;
+    pub fn need_of(&self, group: &Group, found: &Findings) -> Need {
         if found.dropped == 0.0 {
             return Need::Nothing;
         }
-        let servable = found.supply.iter().zip(can_be_served).filter(|(_, can)| **can);
-        let supplies = servable.map(|(supply, _)| supply);
-        if rtol == 0.0 {
-            return Need::Exactness { is_rough: supplies.clone().any(|it| it.undecided > ROUGH) };
+        let mut supplies = group.servable(found).map(|(_, supply)| supply);
+        if self.rtol == 0.0 {
+            return Need::Exactness { is_rough: supplies.any(|it| it.undecided > ROUGH) };
         }
-        let own = Totals::default().with(consumers, can_be_served, found);
+        let allowed_share = self.allowed_share(group, found);
+        if allowed_share >= 1.0 {
+            return Need::Nothing;
+        }
+        let drop_budget = MARGIN * allowed_share * found.dropped;
+        let mean = Totals::default().with(group, found).loss.mean_in(self.whole.loss);
+        let most_lost = supplies.map(|supply| supply.lost + supply.undecided).fold(mean, f64::max);
+        let max_drop_budget = drop_budget.max(self.rtol * most_lost);
+        Need::Tightening(Target { drop_budget, max_drop_budget })
+    }
+
+    /// The share of its errors that a part may keep. From 1 up it meets the tolerance.
+    pub fn allowed_share(&self, group: &Group, found: &Findings) -> f64 {
+        let Self { rtol, whole, components } = *self;
+        let own = Totals::default().with(group, found);
         let (mean, scale) = (own.loss.mean_in(whole.loss), own.loss.scale_in(whole.loss));
         let errors = components.iter().zip(&found.birnbaum_error);
         let lax = |own: Total, whole: Total| (own.gap, LAXITY * own.scale_in(whole));
-        let errors_and_scales = (supplies.clone())
-            .map(|supply| (supply.undecided, supply.lost.midpoint(mean)))
+        let errors_and_scales = (group.servable(found))
+            .map(|(_, supply)| (supply.undecided, supply.lost.midpoint(mean)))
             .chain(errors.map(|(component, error)| (component.chance.q * error, scale)))
             .chain([
                 lax(own.customer_loss, whole.customer_loss),
                 lax(own.frequency, whole.frequency),
             ]);
-        let allowed_share = (errors_and_scales.filter(|&(error, _)| error > 0.0))
+        (errors_and_scales.filter(|&(error, _)| error > 0.0))
             .map(|(error, scale)| rtol * scale / error)
             // This ignores the NaN of an infinite tolerance times zero.
-            .fold(f64::INFINITY, f64::min);
-        if allowed_share >= 1.0 {
-            return Need::Nothing;
-        }
-        let drop_budget = MARGIN * allowed_share * found.dropped;
-        let most_lost = supplies.map(|supply| supply.lost + supply.undecided).fold(mean, f64::max);
-        Need::Tightening(Target { drop_budget, max_drop_budget: drop_budget.max(rtol * most_lost) })
+            .fold(f64::INFINITY, f64::min)
     }
 }

@@ -1,5 +1,7 @@
 //! What is known of one consumer's supply.
 
+use serde::{Deserialize, Serialize};
+
 use crate::algebra::{Bounds, Probability, Rated};
 
 /// The chances that a consumer is served, is cut off or is left undecided by thinning, and how
@@ -7,7 +9,7 @@ use crate::algebra::{Bounds, Probability, Rated};
 ///
 /// A study reads an undecided state as served. That is the *optimistic* reading: its loss is the
 /// lower bound, and the frequencies and importances are those of that loss.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Supply {
     /// The chance that it is surely served.
     pub served: f64,
@@ -76,7 +78,13 @@ impl Supply {
         }
     }
 
-    fn bounds(self) -> Bounds {
+    pub(super) fn bounds(self) -> Bounds {
         Bounds { works: self.served, fails: self.lost, undecided: self.undecided }
+    }
+}
+
+impl From<Bounds> for Supply {
+    fn from(bounds: Bounds) -> Self {
+        Self::NOTHING.with_chances(bounds)
     }
 }

@@ -1,0 +1,109 @@
+//! The sets of states in which a merge is known to matter, and to whom.
+
+use super::{Element, HubId};
+use crate::algebra::Probability;
+use crate::budget::{Budget, Limit};
+use crate::problem::NodeId;
+
+/// An element, and whether it is up.
+pub type Decision = (Element, bool);
+
+/// All states in which some elements are as decided. In each of them the nodes `cut_off` have no
+/// supply before a merge, and are supplied after it just when the hub is. No other node changes.
+#[derive(Clone, Copy)]
+pub struct Case<'a> {
+    /// The node that was merged, and the hub that it joined.
+    pub node: NodeId,
+    pub hub: HubId,
+    pub decisions: &'a [Decision],
+    pub cut_off: &'a [NodeId],
+    /// The product of q over the elements that are down. It bounds the chance of the case, also
+    /// given any event that the components' working can only help.
+    pub weight: f64,
+    /// A bound on the chance, within the case, that the elements which are down are not bypassed.
+    /// Where they are, the merged network does as well as if they were up.
+    pub no_bypass: f64,
+}
+
+impl Case<'_> {
+    pub fn chance(&self, value: impl Fn(Element) -> Probability) -> f64 {
+        self.decisions.iter().map(|&(element, is_up)| side(value(element), is_up)).product()
+    }
+
+    /// The position of the decision on `element`, in a case that has been stored.
+    pub fn position_of(&self, element: Element) -> Option<usize> {
+        self.decisions.binary_search_by_key(&element, |decision| decision.0).ok()
+    }
+
+    /// Whether a case that has been stored cuts off `node`.
+    pub fn cuts_off(&self, node: NodeId) -> bool {
+        self.cut_off.binary_search(&node).is_ok()
+    }
+}
+
+/// The chance of being as decided.
+pub fn side(chance: Probability, is_up: bool) -> f64 {
+    if is_up { chance.p } else { chance.q }
+}
+
+/// A list of cases. There can be millions, so their lists are stored end to end, each sorted.
+#[derive(Default)]
+pub struct Cases {
+    records: Vec<Record>,
+    decisions: Vec<Decision>,
+    nodes: Vec<NodeId>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Record {
+    node: NodeId,
+    hub: HubId,
+    decisions_end: usize,
+    nodes_end: usize,
+    weight: f64,
+    no_bypass: f64,
+}
+
+impl Cases {
+    pub fn count(&self) -> usize {
+        self.records.len()
+    }
+
+    pub fn push(&mut self, case: Case, budget: &mut Budget) -> Result<(), Limit> {
+        let Case { node, hub, decisions, cut_off, weight, no_bypass } = case;
+        budget.reserve(&mut self.decisions, decisions.len())?;
+        budget.reserve(&mut self.nodes, cut_off.len())?;
+        budget.reserve(&mut self.records, 1)?;
+        let (first_decision, first_node) = (self.decisions.len(), self.nodes.len());
+        self.decisions.extend(decisions);
+        self.nodes.extend(cut_off);
+        self.decisions[first_decision..].sort_unstable();
+        self.nodes[first_node..].sort_unstable();
+        let (decisions_end, nodes_end) = (self.decisions.len(), self.nodes.len());
+        self.records.push(Record { node, hub, decisions_end, nodes_end, weight, no_bypass });
+        Ok(())
+    }
+
+    /// Keeps the first `count` cases.
+    pub fn truncate(&mut self, count: usize) {
+        self.records.truncate(count);
+        let last = self.records.last().copied().unwrap_or_default();
+        self.decisions.truncate(last.decisions_end);
+        self.nodes.truncate(last.nodes_end);
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Case<'_>> {
+        let mut earlier = Record::default();
+        self.records.iter().map(move |&record| {
+            let earlier = std::mem::replace(&mut earlier, record);
+            Case {
+                node: record.node,
+                hub: record.hub,
+                decisions: &self.decisions[earlier.decisions_end..record.decisions_end],
+                cut_off: &self.nodes[earlier.nodes_end..record.nodes_end],
+                weight: record.weight,
+                no_bypass: record.no_bypass,
+            }
+        })
+    }
+}
