@@ -35,13 +35,12 @@ pub fn importance<'py>(
 ) -> PyResult<Option<Measures<'py>>> {
     let py = structure.py();
     let (structure, problem) = (structure.ask(question.clone())?, graph.ask(question)?);
-    let outcome = limits.run_with(py, graph.storage(), pieces, |budget| match only_by_splitting {
-        true => Importance::by_splitting(structure, &problem, rtol, budget),
-        false => Importance::new(structure, &problem, rtol, budget).map(Some),
-    })?;
-    answer_or_best(py, outcome, |found| {
-        found.map(|found| measures(py, found)).transpose()
-    })
+    let outcome =
+        limits.run_with(py, graph.storage(), pieces, |budget| match only_by_splitting {
+            true => Importance::by_splitting(structure, &problem, rtol, budget),
+            false => Importance::new(structure, &problem, rtol, budget).map(Some),
+        })?;
+    answer_or_best(py, outcome, |found| found.map(|found| measures(py, found)).transpose())
 }
 
 fn measures(py: Python<'_>, found: Importance) -> PyResult<Measures<'_>> {

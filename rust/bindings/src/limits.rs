@@ -48,7 +48,8 @@ impl Limits {
         work: impl FnOnce(&mut Budget) -> T + Send,
     ) -> PyResult<T> {
         check_room(storage)?;
-        let PieceOptions(outcomes_of, is_split_forced) = pieces.unwrap_or(PieceOptions(None, false));
+        let PieceOptions(outcomes_of, is_split_forced) =
+            pieces.unwrap_or(PieceOptions(None, false));
         let mut executor =
             outcomes_of.as_ref().map(|outcomes_of| PythonExecutor { outcomes_of, raised: None });
         let Self(timeout, max_memory, threads, observer) = self;

@@ -63,8 +63,9 @@ pub fn solve<'py>(
         "enumerate" => Method::Enumerate,
         _ => return Err(PyValueError::new_err("no such method")),
     };
-    let outcome = limits
-        .run_with(py, graph.storage(), pieces, |budget| netrel_core::solve(problem, method, rtol, budget))?;
+    let outcome = limits.run_with(py, graph.storage(), pieces, |budget| {
+        netrel_core::solve(problem, method, rtol, budget)
+    })?;
     // The best so far always comes from the sweep, whatever was asked for.
     let method = if outcome.is_ok() { method } else { Method::Auto };
     answer_or_best(py, outcome, |solution| answer(py, &solution, method))
@@ -84,8 +85,9 @@ pub fn per_node<'py>(
 ) -> PyResult<(Bound<'py, PyArray2<f64>>, Bound<'py, PyDict>, String)> {
     let problem = graph.ask((Some(nodes.clone()), sources, None))?;
     let nodes: Vec<NodeId> = nodes.into_iter().map(NodeId).collect();
-    let outcome = limits
-        .run_with(py, graph.storage(), pieces, |budget| netrel_core::per_node(&problem, &nodes, rtol, budget))?;
+    let outcome = limits.run_with(py, graph.storage(), pieces, |budget| {
+        netrel_core::per_node(&problem, &nodes, rtol, budget)
+    })?;
     answer_or_best(py, outcome, |PerNode { bounds, stats }| {
         let masses = bounds.iter().flat_map(|node| [node.works, node.fails, node.undecided]);
         let masses = PyArray1::from_iter(py, masses).reshape([bounds.len(), 3])?;

@@ -4,6 +4,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::algebra::{Bounds, Chance, Probability};
+use crate::hubs::Effort;
 use crate::problem::{
     Condition, ConditionId, ConditionKind, Criterion, Link, Network, Node, NodeId, Problem,
     Question,
@@ -167,6 +168,75 @@ pub fn problems() -> impl Strategy<Value = Problem> {
             problem
         },
     )
+}
+
+/// Meshes of up to some 40 nodes with chains and dead ends, whose links fail often and unequally.
+/// One-way links, failing nodes, events and nodes that are no terminals are each in about half.
+pub fn meshes() -> impl Strategy<Value = Problem> {
+    let rolls = prop::collection::vec(0..1_usize << 20, 300);
+    let chances = prop::collection::vec(
+        prop_oneof![
+            20 => (0.01..0.4).prop_map(Probability::failing),
+            10 => (1e-4..0.01).prop_map(Probability::failing),
+            1 => probabilities(),
+        ],
+        60,
+    );
+    (2..=4_usize, 3..=5_usize, any::<[bool; 4]>(), rolls, chances).prop_map(
+        |(rows, columns, has, rolls, chances)| {
+            let [has_arcs, has_failing_nodes, has_events, has_few_terminals] = has;
+            let mut dice = Dice(rolls.into_iter().cycle());
+            let (mut ends, mut count) = (Vec::new(), rows * columns);
+            let chords = [(); 3].map(|()| [dice.below(count), dice.below(count)]);
+            for [mut from, to] in grid(rows, columns).into_iter().chain(chords) {
+                while dice.below(5) == 0 {
+                    ends.push([std::mem::replace(&mut from, count), count]);
+                    count += 1;
+                }
+                ends.extend((dice.below(10) > 0).then_some([from, to]));
+            }
+            for _ in 0..=dice.below(5) {
+                ends.push([dice.below(count), count]);
+                count += 1;
+            }
+            let terminals = (0..count).filter(|&it| !has_few_terminals || it % 3 == 2);
+            let sources = [(); 3].map(|()| dice.below(count)).into_iter().take(1 + dice.below(3));
+            let mut problem = supplied(connecting(&ends, terminals), sources);
+            let chance = |dice: &mut Dice| chances[dice.below(chances.len())];
+            for link in &mut problem.network.links {
+                (link.chance, link.one_way) = (chance(&mut dice), has_arcs && dice.below(8) == 0);
+            }
+            for node in problem.network.nodes.iter_mut().filter(|_| has_failing_nodes) {
+                node.chance = if dice.below(3) == 0 { chance(&mut dice) } else { node.chance };
+            }
+            if has_events {
+                add_conditions(&mut problem.network, &chances[..3], &mut dice);
+                let needs = problem.network.chances_and_needs_mut();
+                needs.for_each(|(_, needs)| *needs = needs.filter(|_| dice.below(2) == 0));
+            }
+            problem
+        },
+    )
+}
+
+/// Efforts that stop the root early as well as late, so that further hubs grow.
+pub fn efforts() -> impl Strategy<Value = Effort> {
+    let weights = prop::sample::select(vec![1.0, 0.3, 0.05, 0.01]);
+    (3..40_usize, 1..=3_usize, weights, 1..4_usize).prop_map(
+        |(most_nodes_seen, fewest_links, most_weight, fewest_members)| Effort {
+            work_per_merge: 20_000,
+            most_nodes_seen,
+            fewest_links,
+            most_weight,
+            fewest_members,
+            ..Effort::UTMOST
+        },
+    )
+}
+
+/// From what leaves nearly everything undecided to what leaves nearly nothing.
+pub fn allowances() -> impl Strategy<Value = f64> {
+    prop::sample::select(vec![3.0, 0.3, 0.03, 1e-3, 1e-6])
 }
 
 /// Adds these `events` and up to three gates. About one in four links and nodes needs one of them.

@@ -184,7 +184,7 @@ pub fn effort_to_split<C: Chance>(
         return Ok(Some(Effort::UTMOST));
     }
     let is_wide = search_order(block, budget)?.cost() >= LEAST_COST_TO_SPLIT;
-    Ok(is_wide.then(Effort::usual))
+    Ok(is_wide.then_some(Effort::USUAL))
 }
 
 /// The cost of the recurrence over subsets, in states of a plain sweep. It is infinite where the

@@ -10,7 +10,10 @@ mod stats;
 pub mod subsets;
 mod sweeper;
 
-pub use choice::{Choice, Engine, Task, effort_to_split, expected_kernel, may_be_split, subsets_cost, subsets_if_cheaper};
+pub use choice::{
+    Choice, Engine, Task, effort_to_split, expected_kernel, may_be_split, subsets_cost,
+    subsets_if_cheaper,
+};
 pub use factoring::{Memo, Strategy};
 pub use stats::{Extent, Stats};
 pub use sweeper::{Sweeper, search_order};

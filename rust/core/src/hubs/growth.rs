@@ -21,8 +21,8 @@ const SETS_LEFT_UNDECIDED: f64 = 6.0;
 /// A merge may take this many shares, since those of the others make up for it.
 const MOST_SHARES: f64 = 30.0;
 /// A young hub has few paths to offer, and all later merges depend on its growing. So a merge into
-/// one may take this many times as many.
-const YOUTH_FACTOR: f64 = 10.0;
+/// one has this many times the share.
+const YOUTH_FACTOR: f64 = 30.0;
 /// The searches start with the earnings of one merge for so many candidates. With more, a network in
 /// which no hub can grow would take longer to show it.
 const CANDIDATES_PER_ADVANCE: usize = 10;
@@ -34,7 +34,7 @@ const NEIGHBOURHOOD: usize = 60;
 const NODES_PER_MERGE: usize = 100;
 
 /// How hard the hubs try to grow.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Effort {
     /// The links that the search for one merge may look at.
     pub work_per_merge: usize,
@@ -53,10 +53,6 @@ pub struct Effort {
     pub fewest_members: usize,
 }
 
-pub fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |text| text.parse().unwrap())
-}
-
 impl Effort {
     /// This merges all that it can, whether that pays or not.
     pub const UTMOST: Self = Self {
@@ -69,17 +65,17 @@ impl Effort {
         fewest_members: 2,
     };
 
-    pub fn usual() -> Self {
-        Self {
-            work_per_merge: tune("WORK", 2e6) as usize,
-            work_earned: tune("EARN", 1e5) as usize,
-            most_nodes_seen: tune("SEEN", 4000.0) as usize,
-            fewest_links: tune("LINKS", 3.0) as usize,
-            most_weight: tune("WEIGHT", 3e-6),
-            small_piece: tune("PIECE", 200.0) as usize,
-            fewest_members: tune("MEMBERS", 8.0) as usize,
-        }
-    }
+    /// These suit real grids and towns. With half the work or the nodes, a sparse town ends up with
+    /// dozens of hubs in place of one, and takes longer.
+    pub const USUAL: Self = Self {
+        work_per_merge: 2_000_000,
+        work_earned: 100_000,
+        most_nodes_seen: 4_000,
+        fewest_links: 3,
+        most_weight: 3e-6,
+        small_piece: 200,
+        fewest_members: 8,
+    };
 }
 
 impl Hubs {
@@ -94,32 +90,29 @@ impl Hubs {
         effort: Effort,
         budget: &mut Budget,
     ) -> Result<Option<Self>, Limit> {
-        let t0 = std::time::Instant::now();
         let skeleton = Skeleton::new(whole, purpose);
         let values = skeleton.values(&mut Numbers, weigh);
-        let problem = skeleton.problem.clone().map_chances(|_, symbol| values[symbol].open_as(symbol));
+        let problem =
+            skeleton.problem.clone().map_chances(|_, symbol| values[symbol].open_as(symbol));
         let graph = Graph::new(&problem.network);
-        let sorter = Sorter::new(&problem, &graph, &skeleton.is_chain, purpose, effort.most_nodes_seen);
+        let sorter =
+            Sorter::new(&problem, &graph, &skeleton.is_chain, purpose, effort.most_nodes_seen);
         let mut growth = Growth::new(&problem, &graph, sorter, allowance, effort);
+        growth.advance_work();
         for &source in &problem.question.sources {
             growth.grow_around(source, HubId::ROOT, budget)?;
         }
+        // What the root has spent in vain says nothing of the other hubs.
+        growth.advance_work();
         for seed in growth.seeds_by_strength() {
             if growth.work_left() > 0 && growth.is_in_large_piece(seed) {
                 growth.grow_from_seed(seed, budget)?;
             }
         }
-        let (work, cand, spent) = (growth.sorter.states.work, growth.candidates, growth.spent);
         let Growth { of_node, seeds, cases, undecided, stakes, .. } = growth;
         let merged = of_node.iter().flatten().count().saturating_sub(whole.question.sources.len());
         let linked = of_node.keys().filter(|&node| !graph.at(node).is_empty()).count();
         let hubs = Self { of_node, seeds, skeleton, cases, undecided, stakes };
-        if tune("SHOW", 0.0) > 0.0 {
-            let pieces = super::Pieces::new(&whole.network, &hubs);
-            let mut sizes = Vec::from_iter(pieces.hanging.iter().map(|it| it.links.len()));
-            sizes.sort_unstable_by(|a, b| b.cmp(a));
-            eprintln!("  {:.0?} nodes {} cand {} members {} hubs {} cases {} work {:.1e} spent {:.1e} of {:.1e} W {:.1e} hanging {} {:?} spine {:?}", t0.elapsed(), linked, cand, merged, hubs.seeds.len(), hubs.cases.count(), work as f64, spent, allowance.overall, hubs.cases.iter().map(|c| c.weight).sum::<f64>(), sizes.len(), &sizes[..sizes.len().min(4)], Vec::from_iter(pieces.spine.iter().map(|it| it.links.len()).take(8)));
-        }
         Ok((merged * NODES_PER_MERGE > linked).then_some(hubs))
     }
 }
@@ -165,12 +158,15 @@ impl<'a> Growth<'a> {
         let nodes = &problem.network.nodes;
         let mut of_node: IdVec<NodeId, _> = filled(nodes.len(), None);
         problem.question.sources.iter().for_each(|&source| of_node[source] = Some(HubId::ROOT));
-        let isolation: IdVec<NodeId, f64> =
-            nodes.keys().map(|node| match graph.at(node).len() < effort.fewest_links {
+        let isolation: IdVec<NodeId, f64> = nodes
+            .keys()
+            .map(|node| match graph.at(node).len() < effort.fewest_links {
                 true => f64::INFINITY,
                 false => isolation(problem, graph, node),
-            }).collect();
-        let is_candidate = |node: NodeId| of_node[node].is_none() && isolation[node] <= effort.most_weight;
+            })
+            .collect();
+        let is_candidate =
+            |node: NodeId| of_node[node].is_none() && isolation[node] <= effort.most_weight;
         let tries_left: IdVec<NodeId, u8> =
             nodes.keys().map(|node| if is_candidate(node) { MOST_TRIES } else { 0 }).collect();
         let candidates = tries_left.iter().filter(|&&tries| tries > 0).count();
@@ -193,7 +189,7 @@ impl<'a> Growth<'a> {
             members: Vec::new(),
             tried: Vec::new(),
             spent: 0.0,
-            most_work: effort.work_per_merge + effort.work_earned * candidates / CANDIDATES_PER_ADVANCE,
+            most_work: 0,
             seen: Marks::new(nodes.len()),
         }
     }
@@ -261,12 +257,12 @@ impl<'a> Growth<'a> {
         budget: &mut Budget,
     ) -> Result<Result<Uncertainty, Refusal>, Limit> {
         let unspent = self.allowance.overall - self.spent;
-        let share = unspent / self.candidates_left as f64;
         let is_young = self.members.len() <= YOUNG_HUB;
         let factor = if is_young { YOUTH_FACTOR } else { 1.0 };
+        let share = unspent * (factor / self.candidates_left as f64).min(1.0);
         let terms = Terms {
             negligible: share / SETS_LEFT_UNDECIDED,
-            most_overall: unspent.min(factor * MOST_SHARES * share),
+            most_overall: unspent.min(MOST_SHARES * share),
             most_nearby: self.allowance.nearby,
             most_weight: self.effort.most_weight,
             most_work: self.effort.work_per_merge.min(self.work_left()),
@@ -274,6 +270,12 @@ impl<'a> Growth<'a> {
         let young_members = if is_young && hub != HubId::ROOT { &self.members[..] } else { &[] };
         let merge = Merge { node, hub, young_members, membership: &self.of_node };
         self.sorter.sort(merge, terms, &mut self.cases, budget)
+    }
+
+    fn advance_work(&mut self) {
+        let Effort { work_per_merge, work_earned, .. } = self.effort;
+        let advance = work_per_merge + work_earned * self.candidates / CANDIDATES_PER_ADVANCE;
+        self.most_work = self.most_work.max(self.sorter.states.work + advance);
     }
 
     fn work_left(&self) -> usize {

@@ -74,8 +74,12 @@ pub enum Refusal {
 /// What holds for all states at one point of the tree.
 enum Verdict {
     Harmless,
+    /// Nothing is known of them.
+    Undecided,
     /// At most this share of them is not harmless, since the paths found must all break for that.
-    Undecided { share: f64 },
+    NearlyHarmless {
+        share: f64,
+    },
     /// They are a case, of the nodes in `cut_off`.
     Case,
     /// They differ, and the elements in `open` are to be decided next.
@@ -100,7 +104,13 @@ pub struct Sorter<'a> {
 }
 
 impl<'a> Sorter<'a> {
-    pub fn new(problem: &'a Problem, graph: &'a Graph, is_chain: &'a IdVec<LinkId, bool>, purpose: Purpose, most_seen: usize) -> Self {
+    pub fn new(
+        problem: &'a Problem,
+        graph: &'a Graph,
+        is_chain: &'a IdVec<LinkId, bool>,
+        purpose: Purpose,
+        most_seen: usize,
+    ) -> Self {
         Self {
             problem,
             graph,
@@ -132,12 +142,24 @@ impl<'a> Sorter<'a> {
             let verdict = self.judge(merge, terms.negligible / weight);
             match verdict {
                 Verdict::Harmless | Verdict::Mixed => {}
-                Verdict::Undecided { share } => self.leave_undecided(weight, share, &mut left),
+                Verdict::Undecided => self.leave_undecided(weight, &mut left),
+                Verdict::NearlyHarmless { share } => {
+                    let mass = (weight * share).max(f64::MIN_POSITIVE);
+                    self.leave_undecided(mass, &mut left);
+                    self.stake_paths(mass);
+                }
                 Verdict::Case => {
                     let no_bypass = self.no_bypass(merge, weight, terms.negligible);
                     self.charge(weight, no_bypass, &mut left);
                     let (decisions, cut_off) = (&self.decisions[..], &self.cut_off[..]);
-                    let case = Case { node: merge.node, hub: merge.hub, decisions, cut_off, weight, no_bypass };
+                    let case = Case {
+                        node: merge.node,
+                        hub: merge.hub,
+                        decisions,
+                        cut_off,
+                        weight,
+                        no_bypass,
+                    };
                     cases.push(case, budget)?;
                 }
             }
@@ -202,13 +224,22 @@ impl<'a> Sorter<'a> {
         if !self.open.is_empty() {
             return Verdict::Mixed;
         }
-        let members = Goal { membership, hub, members: true, node: None };
-        let (share, ending) = self.paths.disjoint(node, members, negligible, &mut self.states);
+        if negligible >= 1.0 {
+            return Verdict::Undecided;
+        }
+        let is_small = !young_members.is_empty();
+        let members = Goal { membership, hub, members: true, node: None, is_small };
+        let (the_node, states) =
+            (Goal { members: false, node: Some(node), ..members }, &mut self.states);
+        if is_small && self.paths.is_closed_off(young_members, the_node, states) {
+            return self.follow(young_members, the_node);
+        }
+        let (share, ending) = self.paths.disjoint(node, members, negligible, states);
         if share == 0.0 {
             return Verdict::Harmless;
         }
         if share <= negligible {
-            return Verdict::Undecided { share };
+            return Verdict::NearlyHarmless { share };
         }
         if let Some((shortest, _)) = self.paths.found().next() {
             // Deciding an element helps only where the paths are few: at the node if the last
@@ -217,15 +248,9 @@ impl<'a> Sorter<'a> {
             self.open.push(shortest[narrow_end]);
             return Verdict::Mixed;
         }
-        if ending == Ending::Closed {
-            return self.follow(&[node], members);
-        }
-        let the_node = Goal { members: false, node: Some(node), ..members };
-        let from_hub = (!young_members.is_empty())
-            .then(|| self.paths.shortest(young_members, the_node, &mut self.states, &mut self.open));
-        match from_hub {
-            Some(Ending::Closed) => self.follow(young_members, the_node),
-            _ => Verdict::Undecided { share: 1.0 },
+        match ending {
+            Ending::Closed => self.follow(&[node], members),
+            _ => Verdict::Undecided,
         }
     }
 
@@ -260,7 +285,7 @@ impl<'a> Sorter<'a> {
                 };
                 match ending {
                     Ending::Found => may_go_further = !open.is_empty(),
-                    Ending::Unknown => return Verdict::Undecided { share: 1.0 },
+                    Ending::Unknown => return Verdict::Undecided,
                     Ending::Closed => {
                         states.support_link(link, open);
                         states.support_node(node, open);
@@ -272,7 +297,9 @@ impl<'a> Sorter<'a> {
         }
         let is_anyone_hit = match self.purpose {
             Purpose::EachNode => !cut_off.is_empty(),
-            Purpose::AllTerminals => cut_off.iter().any(|&it| self.problem.question.is_terminal(it)),
+            Purpose::AllTerminals => {
+                cut_off.iter().any(|&it| self.problem.question.is_terminal(it))
+            }
         };
         match () {
             () if !is_anyone_hit && !may_go_further => Verdict::Harmless,
@@ -281,17 +308,21 @@ impl<'a> Sorter<'a> {
         }
     }
 
-    /// The undecided mass is a product with a factor for each element that is down, and one for
-    /// each path. Given that an element is down, its factor becomes 1.
-    fn leave_undecided(&mut self, weight: f64, share: f64, left: &mut Uncertainty) {
-        let mass = (weight * share).max(f64::MIN_POSITIVE);
+    /// The `mass` is a product with a factor q for each element that is down.
+    fn leave_undecided(&mut self, mass: f64, left: &mut Uncertainty) {
         left.undecided += mass;
         left.overall += mass;
-        let stake = |factor: f64| Stake { slope: mass / factor, involved: 0.0 };
-        let down = self.decisions.iter().filter(|(_, is_up)| !is_up);
-        self.stakes.extend(down.map(|&(it, _)| (it, stake(self.states.chances[it].q))));
+        for &(element, _) in self.decisions.iter().filter(|(_, is_up)| !is_up) {
+            let slope = mass / self.states.chances[element].q;
+            self.stakes.push((element, Stake { slope, involved: 0.0 }));
+        }
+    }
+
+    /// The `mass` has a further factor for each path found, which is the sum of its elements' q.
+    fn stake_paths(&mut self, mass: f64) {
         for (path, breaks) in self.paths.found() {
-            self.stakes.extend(path.iter().map(|&element| (element, stake(breaks))));
+            let stake = Stake { slope: mass / breaks, involved: 0.0 };
+            self.stakes.extend(path.iter().map(|&element| (element, stake)));
         }
     }
 
@@ -316,7 +347,7 @@ impl<'a> Sorter<'a> {
     /// ends without it, and a node if the hub so reaches all its neighbours. Nothing is lost either
     /// by a region that is closed off, unless all terminals are required.
     fn no_bypass(&mut self, merge: Merge, weight: f64, negligible: f64) -> f64 {
-        let Merge { node, hub, membership, .. } = merge;
+        let Merge { node, hub, young_members, membership } = merge;
         if hub == HubId::ROOT && self.purpose == Purpose::EachNode {
             // The root is supplied whatever is down.
             return 0.0;
@@ -346,13 +377,20 @@ impl<'a> Sorter<'a> {
                 }
             }
         }
-        let goal = Goal { membership, hub, members: true, node: Some(node) };
+        let goal = Goal {
+            membership,
+            hub,
+            members: true,
+            node: Some(node),
+            is_small: !young_members.is_empty(),
+        };
         let enough = negligible / weight / ends.len() as f64;
         for end in ends.into_iter().filter(|end| !self.cut_off.contains(end)) {
             let (bound, ending) = self.paths.disjoint(end, goal, enough, &mut self.states);
             if self.purpose == Purpose::AllTerminals {
                 let relied_on = self.paths.found().flat_map(|(path, _)| path);
-                self.stakes.extend(relied_on.map(|&it| (it, Stake { slope: 0.0, involved: weight })));
+                self.stakes
+                    .extend(relied_on.map(|&it| (it, Stake { slope: 0.0, involved: weight })));
             }
             let is_closed_off = ending == Ending::Closed && self.paths.found().next().is_none();
             if !is_closed_off || self.purpose == Purpose::AllTerminals {

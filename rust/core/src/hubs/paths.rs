@@ -8,6 +8,11 @@ use super::{Element, HubId, Membership};
 use crate::problem::{LinkId, Network, NodeId};
 use crate::util::{Adjacency, IdVec, Marks, Neighbour};
 
+/// A search for one more path to a small goal sees at most this many times the nodes of the one
+/// before, and so many more. Once the ways to the goal are used up, it would see all it may in vain.
+const DETOUR_FACTOR: usize = 4;
+const DETOUR_NODES: usize = 100;
+
 /// How the links lie, for searches.
 pub struct Graph {
     /// Each link but the loops, at both its ends.
@@ -47,6 +52,8 @@ pub struct Goal<'a> {
     pub members: bool,
     /// One more such node.
     pub node: Option<NodeId>,
+    /// Whether they are so few that a few paths may use up all ways to them.
+    pub is_small: bool,
 }
 
 /// How a search has ended.
@@ -97,7 +104,18 @@ impl<'a> Paths<'a> {
         states: &mut States,
         open: &mut Vec<Element>,
     ) -> Ending {
-        let ending = self.search(starts, goal, states);
+        self.shortest_within(self.most_seen, starts, goal, states, open)
+    }
+
+    fn shortest_within(
+        &mut self,
+        most_seen: usize,
+        starts: &[NodeId],
+        goal: Goal,
+        states: &mut States,
+        open: &mut Vec<Element>,
+    ) -> Ending {
+        let ending = self.search(most_seen, starts, goal, states);
         if ending == Ending::Found {
             let first = open.len();
             let mut visit = self.visits[self.visits.len() - 1];
@@ -112,9 +130,19 @@ impl<'a> Paths<'a> {
         ending
     }
 
+    pub fn is_closed_off(&mut self, starts: &[NodeId], goal: Goal, states: &mut States) -> bool {
+        self.search(self.most_seen, starts, goal, states) == Ending::Closed
+    }
+
     /// A breadth-first search. If it finds the goal, that is its last visit.
-    fn search(&mut self, starts: &[NodeId], goal: Goal, states: &mut States) -> Ending {
-        let Self { graph, most_seen, seen, visits, .. } = self;
+    fn search(
+        &mut self,
+        most_seen: usize,
+        starts: &[NodeId],
+        goal: Goal,
+        states: &mut States,
+    ) -> Ending {
+        let Self { graph, seen, visits, .. } = self;
         let is_goal = |node: NodeId| {
             goal.node == Some(node) || goal.members && goal.membership[node] == Some(goal.hub)
         };
@@ -130,7 +158,7 @@ impl<'a> Paths<'a> {
         let mut ending = Ending::Closed;
         let mut position = 0;
         while let Some(&Visit { node: here, .. }) = visits.get(position) {
-            if visits.len() > *most_seen {
+            if visits.len() > most_seen {
                 return Ending::Unknown;
             }
             if goal.membership[here].is_some_and(|hub| hub != goal.hub) {
@@ -172,12 +200,15 @@ impl<'a> Paths<'a> {
         let mut elements = std::mem::take(&mut self.elements);
         elements.clear();
         self.found.clear();
-        let (mut bound, mut ending) = (1.0, Ending::Found);
+        let (mut bound, mut ending, mut most_seen) = (1.0, Ending::Found, self.most_seen);
         while bound > enough {
             let first = elements.len();
-            ending = self.shortest(&[start], goal, states, &mut elements);
+            ending = self.shortest_within(most_seen, &[start], goal, states, &mut elements);
             if ending != Ending::Found {
                 break;
+            }
+            if goal.is_small {
+                most_seen = self.most_seen.min(DETOUR_FACTOR * self.visits.len() + DETOUR_NODES);
             }
             let mut breaks: f64 = 0.0;
             for &element in &elements[first..] {

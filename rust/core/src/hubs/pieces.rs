@@ -156,7 +156,11 @@ impl Piece {
     /// The piece as a problem whose source is its hub, and which has no terminal yet. The first
     /// nodes are its own `nodes`, then come its `inner_hubs`, and then its `hub`. The members that
     /// never fail have become one with their hubs, and the others have a sure link to theirs.
-    pub fn cut_out<C: Chance>(&self, whole: &Network<C>, hub_of: impl Fn(NodeId) -> Option<HubId>) -> Problem<C> {
+    pub fn cut_out<C: Chance>(
+        &self,
+        whole: &Network<C>,
+        hub_of: impl Fn(NodeId) -> Option<HubId>,
+    ) -> Problem<C> {
         let (conditions, new_conditions) = conditions_for(self.needs(whole), whole);
         let new_needs = |needs: Option<ConditionId>| needs.map(|needed| new_conditions[&needed]);
         let all_hubs = self.inner_hubs.iter().copied().chain([self.hub]);

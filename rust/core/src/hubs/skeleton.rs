@@ -139,7 +139,11 @@ struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    fn new(Problem { network, question }: &'a Problem<Symbol>, purpose: Purpose, tape: Tape) -> Self {
+    fn new(
+        Problem { network, question }: &'a Problem<Symbol>,
+        purpose: Purpose,
+        tape: Tape,
+    ) -> Self {
         let links = network.links.iter_enumerated().map(|(id, link)| (id, link.ends));
         let graph = Adjacency::of_links(network.nodes.len(), links.filter(|(_, [u, v])| u != v));
         let is_plain = |step: &Step| {
@@ -266,7 +270,8 @@ impl<'a> Builder<'a> {
             }
         }
         for &(node, Step { node: parent, link }) in dead_ends.iter().rev() {
-            let own = self.tape.and(self.network.links[link].chance, self.network.nodes[node].chance);
+            let own =
+                self.tape.and(self.network.links[link].chance, self.network.nodes[node].chance);
             let first = self.ways.len();
             for position in ranges[parent].clone() {
                 let way = self.ways[position];

@@ -24,9 +24,9 @@
 mod block;
 mod split;
 
-use super::{Stopped, conclude};
 use super::influence::{BlockInfluence, TermInfluences};
 use super::symbolic::{ReducedTape, TermValues, reduce_on_tape};
+use super::{Stopped, conclude};
 use crate::algebra::{Bounds, Chance, Probability, Symbol};
 use crate::budget::{Budget, Limit};
 use crate::engines::{Stats, may_be_split};
@@ -75,7 +75,8 @@ impl Importance {
                 let tape = ReducedTape::finished(tape, reduced.factor);
                 Self::by_sweeps(&tape, reduced.blocks, &inputs, rtol, budget).map_err(|mut stop| {
                     let both = stop.best.take().into_iter().chain(from_split);
-                    *stop.best = both.min_by(|a, b| a.bounds.undecided.total_cmp(&b.bounds.undecided));
+                    *stop.best =
+                        both.min_by(|a, b| a.bounds.undecided.total_cmp(&b.bounds.undecided));
                     stop
                 })
             }
@@ -151,7 +152,11 @@ impl Importance {
         importance
     }
 
-    fn without_errors(bounds: Bounds, Measures { birnbaum, if_up }: Measures, stats: Stats) -> Self {
+    fn without_errors(
+        bounds: Bounds,
+        Measures { birnbaum, if_up }: Measures,
+        stats: Stats,
+    ) -> Self {
         let (up_error, down_error) = (vec![0.0; if_up.len()], vec![0.0; if_up.len()]);
         Self { bounds, birnbaum, if_up, up_error, down_error, structural: None, stats }
     }

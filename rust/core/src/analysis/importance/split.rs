@@ -82,12 +82,14 @@ impl<'a> SplitImportance<'a> {
         let found: Vec<_> = attempt.found.iter().map(Option::as_ref).collect::<Option<_>>()?;
         let tape = ReducedTape::finished(self.tape.clone(), attempt.factor);
         let values = tape.values_at(|input| self.inputs[input]);
-        let [(mut optimistic, most_works), (mut pessimistic, least_works)] = [0, 1].map(|reading| {
-            let pieces = found.iter().map(|it| BlockInfluence::from(&it.more[reading]));
-            let pieces = Vec::from_iter(pieces);
-            let works = pieces.iter().fold(self.values[tape.factor].p, |all, it| all * it.works());
-            (Measures::new(&tape, &values, pieces.iter()), works)
-        });
+        let [(mut optimistic, most_works), (mut pessimistic, least_works)] =
+            [0, 1].map(|reading| {
+                let pieces = found.iter().map(|it| BlockInfluence::from(&it.more[reading]));
+                let pieces = Vec::from_iter(pieces);
+                let works =
+                    pieces.iter().fold(self.values[tape.factor].p, |all, it| all * it.works());
+                (Measures::new(&tape, &values, pieces.iter()), works)
+            });
         let mut shifts: IdVec<Symbol, Shift> = filled(self.values.len(), Shift::default());
         attempt.merges.iter().for_each(|merges| self.add_shifts(merges, &mut shifts));
         tape.terms.pass_down(&mut shifts, |symbol| self.values[symbol], Shift::add);
@@ -120,7 +122,8 @@ impl<'a> SplitImportance<'a> {
                 change: 0.0,
             }));
             Dual::leave_each_out(&mut factors, &mut scratch);
-            for (&(element, _), others) in case.decisions.iter().zip(&factors).filter(|it| !it.0.1) {
+            for (&(element, _), others) in case.decisions.iter().zip(&factors).filter(|it| !it.0.1)
+            {
                 own[skeleton.symbols[element]].least_slope += others.value * (1.0 - case.no_bypass);
             }
         }
@@ -170,7 +173,8 @@ impl Splittable for SplitImportance<'_> {
     fn keep(&mut self, attempt: &Attempt<Symbol, BothReadings>, rtol: f64) -> f64 {
         let Some(table) = self.table(attempt) else { return 0.0 };
         let errors = self.inputs.iter().enumerate().filter(|(_, chance)| chance.q <= chance.p);
-        let errors = errors.map(|(at, chance)| chance.q * (table.up_error[at] + table.down_error[at]));
+        let errors =
+            errors.map(|(at, chance)| chance.q * (table.up_error[at] + table.down_error[at]));
         let of_criticality = rtol * table.bounds.fails / errors.fold(0.0, f64::max);
         let share = allowed_share(table.bounds, rtol).min(of_criticality);
         let is_worse = |best: &Importance| best.bounds.undecided < table.bounds.undecided;
@@ -204,7 +208,11 @@ impl Job for InfluenceJob {
         let renamed = |own: Symbol| own.input().map_or(own, |input| symbols[input]);
         let found = analysis.map(|analysis| {
             let both = [&analysis.readings().optimistic, &analysis.readings().pessimistic];
-            PieceValue { bounds: analysis.bounds(), stats, more: both.map(|it| it.to_plain(renamed)) }
+            PieceValue {
+                bounds: analysis.bounds(),
+                stats,
+                more: both.map(|it| it.to_plain(renamed)),
+            }
         });
         (found, ending)
     }

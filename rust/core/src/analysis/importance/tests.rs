@@ -1,11 +1,13 @@
 use proptest::prelude::*;
 
 use super::*;
+use crate::analysis::split::all_terminals::Attempt;
 use crate::engines::{Sweeper, Task};
 use crate::problem::LinkId;
 use crate::sweep::Thinning;
 use crate::testing::{
-    assert_brackets, connecting, enumerate, grid, problems, seeded, shuffled, uniform, with_inputs,
+    allowances, assert_brackets, connecting, efforts, enumerate, grid, meshes, problems, seeded,
+    shuffled, uniform, with_inputs,
 };
 use crate::tighten::Analysis;
 
@@ -95,4 +97,30 @@ fn a_stopped_exact_attempt_leaves_a_useful_table() {
     // A link at a corner matters nearly only when the corner's other link is down.
     let best = best.unwrap();
     assert!((best.birnbaum[0] / 1e-4 - 1.0).abs() < 0.01 && best.down_error[0] < 1e-6);
+}
+
+proptest! {
+    #![proptest_config(seeded(400))]
+
+    #[test]
+    fn errors_hold_however_it_is_split(problem in meshes(), effort in efforts(), gap in allowances()) {
+        let ((structure, inputs), budget) = (problem.structure(), &mut Budget::default());
+        let (tape, reduced) = reduce_on_tape(structure.clone(), budget).unwrap();
+        let mut split = split::SplitImportance::new(&tape, &inputs);
+        let efforts = vec![Some(effort); reduced.blocks.len()];
+        let attempt = Attempt::new(&mut split, &reduced, &efforts, gap, budget).unwrap();
+        prop_assume!(attempt.is_some());
+        attempt.unwrap().solve_pieces(&mut split, gap, gap, budget).unwrap();
+        let (found, exact) =
+            (split.best.unwrap(), Importance::new(structure, &problem, 0.0, budget).unwrap());
+        assert_brackets(found.bounds, Probability { p: exact.bounds.works, q: exact.bounds.fails });
+        for input in 0..inputs.len() {
+            let if_down = |table: &Importance| table.if_up[input] + table.birnbaum[input];
+            let rounding = 1e-12 * if_down(&found);
+            let up_miss = (found.if_up[input] - exact.if_up[input]).abs();
+            prop_assert!(up_miss <= found.up_error[input] + rounding, "input {input}");
+            let down_miss = (if_down(&found) - if_down(&exact)).abs();
+            prop_assert!(down_miss <= found.down_error[input] + rounding, "input {input}");
+        }
+    }
 }

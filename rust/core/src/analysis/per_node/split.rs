@@ -38,7 +38,8 @@ pub fn bound(
     let study = Study { network: &network, tape: &tape, components, rtol, mean_lost: None };
     let consumer = |&node: &NodeId| Consumer { node, demand: 1.0, customers: 0.0 };
     let consumers = nodes.iter().map(consumer).collect();
-    let group = Group { sources: question.sources, consumers, can_be_served: vec![true; nodes.len()] };
+    let group =
+        Group { sources: question.sources, consumers, can_be_served: vec![true; nodes.len()] };
     let Some(splitter) = Splitter::if_wide(&study, &group, budget)? else { return Ok(false) };
 
     let alone = lost_alone(&problem.network, &group.sources, |chance: Probability| chance);
@@ -48,7 +49,11 @@ pub fn bound(
         let reached = budget.within_phase(STEP_PROGRESS, |budget| budget.scope(step))?;
         let Some((findings, ending)) = reached else { break };
         found.stats.note_choice(Choice::SPLIT);
-        findings.supply.iter().enumerate().for_each(|(row, supply)| found.offer(row, supply.bounds()));
+        findings
+            .supply
+            .iter()
+            .enumerate()
+            .for_each(|(row, supply)| found.offer(row, supply.bounds()));
         ending?;
         let least_lost = |row: usize| found.bounds[row].fails.max(alone[nodes[row]].q);
         let short = Vec::from_iter(found.short(aimed_rtol(rtol)).map(least_lost));

@@ -14,7 +14,7 @@ use crate::reduce::{Reduced, reduce};
 use crate::tighten::Product;
 use block::ValueOfBlock;
 use split::SplitValue;
-pub(super) use split::{ValueJob, solve_small};
+pub(super) use split::ValueJob;
 
 /// How to compute.
 #[derive(Clone, Copy)]

@@ -4,15 +4,13 @@ use serde::{Deserialize, Serialize};
 
 use super::Solution;
 use super::block::ValueOfBlock;
-use crate::algebra::{Bounds, Numbers, Probability};
+use crate::algebra::{Numbers, Probability};
 use crate::analysis::split::all_terminals::{Aim, Attempt, PieceValue, Splittable, allowed_share};
 use crate::analysis::split::jobs::{Job, Kind, Outcome};
-use crate::analysis::split::lost_alone;
-use crate::budget::{Budget, Limit};
+use crate::budget::Budget;
 use crate::engines::Stats;
 use crate::problem::Problem;
-use crate::reduce::{Reduced, reduce};
-use crate::tighten::{BlockValue, Product};
+use crate::tighten::BlockValue;
 
 /// The narrowest bounds that a split has given.
 pub struct SplitValue {
@@ -47,7 +45,9 @@ impl Splittable for SplitValue {
     fn keep(&mut self, attempt: &Attempt<Probability, ()>, rtol: f64) -> f64 {
         let bounds = attempt.bounds(attempt.factor);
         let share = allowed_share(bounds, rtol);
-        if share >= 1.0 || self.best.as_ref().is_none_or(|it| bounds.undecided < it.bounds.undecided) {
+        if share >= 1.0
+            || self.best.as_ref().is_none_or(|it| bounds.undecided < it.bounds.undecided)
+        {
             self.best = Some(Solution { bounds, stats: attempt.stats() });
         }
         share
@@ -56,8 +56,8 @@ impl Splittable for SplitValue {
 
 #[derive(Serialize, Deserialize)]
 pub struct ValueJob {
-    piece: Problem,
-    aim: Aim,
+    pub piece: Problem,
+    pub aim: Aim,
 }
 
 impl Job for ValueJob {
@@ -65,22 +65,9 @@ impl Job for ValueJob {
     type Found = PieceValue<()>;
 
     fn run(self, budget: &mut Budget) -> Outcome<Self::Found> {
-        let (analysis, mut stats) = (ValueOfBlock::of_piece(self.piece, self.aim), Stats::default());
+        let (analysis, mut stats) =
+            (ValueOfBlock::of_piece(self.piece, self.aim), Stats::default());
         let (analysis, ending) = self.aim.pursue(analysis, &mut stats, budget);
         (analysis.map(|it| PieceValue { bounds: it.bounds(), stats, more: () }), ending)
     }
-}
-
-/// Solves one of very many small problems to `rtol`, and so spends little on being exact.
-pub fn solve_small(problem: Problem, rtol: f64, budget: &mut Budget) -> Result<Bounds, Limit> {
-    let Reduced { factor, blocks } = reduce(problem, &mut Numbers, budget)?;
-    let (mut product, stats) = (Product::new(factor.into()), &mut Stats::default());
-    let pieces = blocks.into_iter().map(|block| {
-        let alone = lost_alone(&block.network, &block.question.sources, |chance| chance);
-        let least_lost = block.question.terminals().map(|it| alone[it].q).fold(factor.q, f64::max);
-        ValueOfBlock::of_piece(block, Aim { gap: rtol * least_lost, is_first: false })
-    });
-    product.start(pieces, rtol, stats, budget)?;
-    product.meet(rtol, stats, budget)?;
-    Ok(product.bounds())
 }

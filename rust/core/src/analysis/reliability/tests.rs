@@ -1,12 +1,13 @@
 use proptest::prelude::*;
 
 use super::*;
+use crate::analysis::split::all_terminals::Attempt;
 use crate::engines::Strategy;
 use crate::problem::{Condition, ConditionId, ConditionKind, Criterion, Link, LinkId, Origin};
 use crate::sweep::KernelKind;
 use crate::testing::{
-    assert_brackets, assert_close, complete, connecting, enumerate, grid, plain_problems, problems,
-    seeded, supplied, uniform,
+    allowances, assert_brackets, assert_close, complete, connecting, efforts, enumerate, grid,
+    meshes, plain_problems, problems, seeded, supplied, uniform,
 };
 
 fn exact(problem: &Problem, method: Method) -> (Probability, Stats) {
@@ -115,4 +116,20 @@ fn every_method_agrees_with_the_definition_and_a_shared_memo_is_never_stale() {
         assert_every_method_agrees(&problem, &memo);
     });
     assert!(memo.len() > 1000);
+}
+
+proptest! {
+    #![proptest_config(seeded(400))]
+
+    #[test]
+    fn bounds_hold_however_it_is_split(problem in meshes(), effort in efforts(), gap in allowances()) {
+        let (budget, mut split) = (&mut Budget::default(), SplitValue::new());
+        let reduced = reduce(problem.clone(), &mut Numbers, budget).unwrap();
+        let efforts = vec![Some(effort); reduced.blocks.len()];
+        let attempt = Attempt::new(&mut split, &reduced, &efforts, gap, budget).unwrap();
+        prop_assume!(attempt.is_some());
+        attempt.unwrap().solve_pieces(&mut split, gap, gap, budget).unwrap();
+        let Bounds { works: p, fails: q, .. } = solve(problem, Method::Sweep, 0.0, budget).unwrap().bounds;
+        assert_brackets(split.best.unwrap().bounds, Probability { p, q });
+    }
 }

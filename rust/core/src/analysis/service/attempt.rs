@@ -104,7 +104,8 @@ impl<'a> Attempt<'a> {
     }
 
     fn job(&self, piece: &Piece, at_hubs: &IdVec<HubId, Load>, aim: Aim) -> PieceStudy {
-        let cut_out = piece.cut_out(&self.split.problem.network, |node| self.split.hubs.of_node[node]);
+        let cut_out =
+            piece.cut_out(&self.split.problem.network, |node| self.split.hubs.of_node[node]);
         let consumers = self.split.asked(piece).map(|(node, asked)| {
             let Load { demand, customers, can_be_served } = match asked {
                 Asked::Node(node) => self.loads[node],

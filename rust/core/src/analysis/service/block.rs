@@ -163,10 +163,7 @@ impl ServiceInBlock {
     }
 
     fn recordable(&self, variables: &[Symbol]) -> Vec<Probability> {
-        variables
-            .iter()
-            .map(|&variable| self.values.doubted[variable].open_as(variable))
-            .collect()
+        variables.iter().map(|&variable| self.values.doubted[variable].open_as(variable)).collect()
     }
 }
 

@@ -17,7 +17,11 @@ pub struct Group {
 
 impl Group {
     /// `intact` is `zoned` without the components that never work.
-    pub fn new(Consumers { sources, consumers }: &Consumers, zoned: &Zoned, intact: &Zoned) -> Self {
+    pub fn new(
+        Consumers { sources, consumers }: &Consumers,
+        zoned: &Zoned,
+        intact: &Zoned,
+    ) -> Self {
         let is_reached = intact.reached_from(sources);
         let placed = |&it: &Consumer| Consumer { node: zoned.node_of[it.node], ..it };
         Self {

@@ -93,7 +93,8 @@ impl Service {
         let intact = network.clone().without_dead(components);
         let intact = Zoned::new(&intact, &plant.devices, &mut tape.clone());
         let zoned = Zoned::new(&network, &plant.devices, &mut tape);
-        let study = Study { network: &zoned.network, tape: &tape, components, rtol, mean_lost: None };
+        let study =
+            Study { network: &zoned.network, tape: &tape, components, rtol, mean_lost: None };
         let placed = || groups.iter().map(|group| Group::new(group, &zoned, &intact));
         let summed = |parts: &[PartState]| Self::from_parts(parts, groups, components.len());
 

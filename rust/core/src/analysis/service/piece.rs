@@ -5,11 +5,11 @@ use std::iter::once;
 use serde::{Deserialize, Serialize};
 
 use super::Supply;
-use super::split::{Reached, Splitter};
 use super::group::Group;
 use super::measure::Measure;
 use super::part::Findings;
 use super::rounds::Study;
+use super::split::{Reached, Splitter};
 use super::tolerance::Totals;
 use crate::algebra::{Rated, Symbol, Tape};
 use crate::analysis::split::jobs::{Job, Kind, Outcome};
@@ -83,12 +83,7 @@ fn split_again(
     Splitter::if_wide(study, group, budget)?.map_or(Ok(None), |it| it.once(group, aim, budget))
 }
 
-fn sweep(
-    study: &Study,
-    group: Group,
-    whole: Option<Totals>,
-    budget: &mut Budget,
-) -> Reached {
+fn sweep(study: &Study, group: Group, whole: Option<Totals>, budget: &mut Budget) -> Reached {
     let demands = Vec::from_iter(group.consumers.iter().map(|consumer| consumer.demand));
     let mut parts = Vec::new();
     let ending = (study.deal_out(once(group), &mut parts, budget))

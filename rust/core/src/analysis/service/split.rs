@@ -10,7 +10,7 @@ use super::tolerance::{Tolerance, Totals};
 use crate::algebra::{Rated, Rates, Symbol, Terms};
 use crate::analysis::split::each_node::Split;
 use crate::analysis::split::{
-    MOST_ATTEMPTS, MOST_SPLITS, retry_factor, aimed_rtol, double_fault, grow_hubs, lost_alone,
+    MOST_ATTEMPTS, MOST_SPLITS, aimed_rtol, double_fault, grow_hubs, lost_alone, retry_factor,
 };
 use crate::budget::{Budget, Limit};
 use crate::engines::{effort_to_split, may_be_split};
@@ -89,7 +89,8 @@ impl<'a> Splitter<'a> {
         let mut values = IdVec::new();
         tape.finish().evaluate(&mut Rates, |input| study.components[input], &mut values);
         let lost = lost_by_bridges(&blocks, root, &values);
-        let by_bridges = demand_weighted_mean(&group.consumers, consumers.iter().map(|&it| lost[it]));
+        let by_bridges =
+            demand_weighted_mean(&group.consumers, consumers.iter().map(|&it| lost[it]));
         let this = Self::new(study, effort);
         Ok(Some(Self { mean_lost: by_bridges.max(this.guess_without_bridges(group)), ..this }))
     }
@@ -144,7 +145,8 @@ impl<'a> Splitter<'a> {
         budget: &mut Budget,
     ) -> Result<bool, Limit> {
         let problem = self.problem_for(group);
-        let Some(mut attempt) = self.split(&problem, group, self.allowance(mean_lost), budget)? else {
+        let Some(mut attempt) = self.split(&problem, group, self.allowance(mean_lost), budget)?
+        else {
             return Ok(false);
         };
         let mut aim = self.aim_for_pieces(self.first_aim(mean_lost));

@@ -1,16 +1,19 @@
 use proptest::prelude::*;
 
 use super::block::ServiceInBlock;
-use super::layout::Layout;
 use super::part::{Findings, Part};
+use super::piece::Aim;
+use super::tolerance::Totals;
 use super::*;
 use crate::algebra::Probability;
 use crate::budget::Limit;
 use crate::engines::Sweeper;
+use crate::hubs::{Allowance, Effort};
 use crate::problem::{Criterion, Problem, Question};
 use crate::sweep::Thinning;
 use crate::testing::{
-    connecting, enumerate, grid, problems, seeded, shuffled, supplied, uniform, with_inputs,
+    allowances, connecting, efforts, enumerate, grid, meshes, problems, seeded, shuffled, supplied,
+    uniform, with_inputs,
 };
 use crate::tighten::Analysis;
 use crate::util::filled;
@@ -80,15 +83,56 @@ impl Case {
         self.consumers().iter().zip(of_nodes).map(|(consumer, value)| consumer.demand * value).sum()
     }
 
+    fn exact(&self) -> Findings {
+        let Service { supply, birnbaum, birnbaum_error, .. } =
+            self.service(0.0, &mut Budget::default()).unwrap();
+        Findings { supply, birnbaum, birnbaum_error, dropped: 0.0 }
+    }
+
+    fn with_study<T>(&self, work: impl FnOnce(&Study, &Group) -> T) -> T {
+        let (network, mut tape) = self.plant.with_symbols();
+        let zoned = Zoned::new(&network, &self.plant.devices, &mut tape);
+        let (network, components) = (&zoned.network, &self.components);
+        let study = Study { network, tape: &tape, components, rtol: 0.0, mean_lost: None };
+        work(&study, &Group::new(&self.groups[0], &zoned, &zoned))
+    }
+
+    /// What one split shows, if a hub grows. Its pieces may drop about as much as its merges.
+    fn split(&self, effort: Effort, overall: f64) -> Option<Findings> {
+        self.with_study(|study, group| {
+            let (splitter, budget) = (Splitter::new(study, effort), &mut Budget::default());
+            let (problem, allowance) =
+                (splitter.problem_for(group), Allowance { overall, nearby: 1.0 });
+            let mut attempt = splitter.split(&problem, group, allowance, budget).unwrap()?;
+            let whole = (overall == 0.0).then(Totals::default);
+            let aim = Aim { rtol: overall, mean_lost: 1.0, whole, splits_left: 0 };
+            attempt.study_pieces(aim, budget).unwrap();
+            Some(attempt.findings())
+        })
+    }
+
+    #[track_caller]
+    fn assert_holds(&self, found: &Findings, exact: &Findings) {
+        let loss = self.weighed(exact.supply.iter().map(|supply| supply.lost));
+        for (supply, truth) in found.supply.iter().zip(&exact.supply) {
+            assert!(supply.lost <= truth.lost * (1.0 + 1e-12), "{supply:?} misses {truth:?}");
+            let most = supply.lost + supply.undecided;
+            assert!(truth.lost <= most * (1.0 + 1e-12), "{supply:?} misses {truth:?}");
+        }
+        let measures = found.birnbaum.iter().zip(&found.birnbaum_error);
+        for ((got, error), want) in measures.zip(&exact.birnbaum) {
+            let allowed = error + 1e-12 * (loss + want + error);
+            assert!((got - want).abs() <= allowed, "{got} ± {error} misses {want}");
+        }
+    }
+
     /// What one pass over each block shows, with so many states a level.
     fn thinned(&self, capacity: usize) -> Findings {
-        let (network, mut tape) = self.plant.with_symbols();
-        let (zoned, budget) =
-            (Zoned::new(&network, &self.plant.devices, &mut tape), &mut Budget::default());
-        let nodes = self.consumers().iter().map(|consumer| consumer.node);
-        let layout = Layout::new(&zoned, &tape, &self.groups[0].sources, nodes, budget).unwrap();
-        let mut part =
-            Part::start(layout, self.consumers(), &self.components, 0.0, budget).unwrap();
+        let budget = &mut Budget::default();
+        let layout =
+            self.with_study(|study, group| study.layout(&group.sources, group.nodes(), budget));
+        let (layout, consumers) = (layout.unwrap(), self.consumers());
+        let mut part = Part::start(layout, consumers, &self.components, 0.0, None, budget).unwrap();
         for block in part.blocks.iter_mut().map(|block| &mut block.analysis) {
             let order = shuffled(block.block(), capacity % 100 + 1);
             let sweeper = Sweeper::new(block.block(), &order, ServiceInBlock::TASK);
@@ -123,15 +167,43 @@ proptest! {
     #[test]
     fn errors_hold_however_many_states_are_dropped(problem in problems(), capacity in 1..5_usize) {
         let case = Case::new(problem);
-        let (found, exact) = (case.thinned(capacity), case.thinned(usize::MAX));
+        case.assert_holds(&case.thinned(capacity), &case.thinned(usize::MAX));
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn errors_hold_however_it_is_split(
+        problem in prop_oneof![4 => meshes(), 1 => problems()],
+        effort in efforts(),
+        overall in allowances(),
+    ) {
+        let case = Case::new(problem);
+        let found = case.split(effort, overall);
+        prop_assume!(found.is_some());
+        case.assert_holds(&found.unwrap(), &case.exact());
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn the_cases_make_up_all_that_the_root_has_merged_away(problem in meshes()) {
+        let case = Case::new(problem);
+        let found = case.split(Effort { small_piece: usize::MAX, ..Effort::UTMOST }, 0.0);
+        prop_assume!(found.is_some());
+        let (found, exact) = (found.unwrap(), case.exact());
         let loss = case.weighed(exact.supply.iter().map(|supply| supply.lost));
         for (supply, truth) in found.supply.iter().zip(&exact.supply) {
-            prop_assert!(supply.lost <= truth.lost * (1.0 + 1e-12));
-            prop_assert!(truth.lost <= (supply.lost + supply.undecided) * (1.0 + 1e-12));
+            prop_assert!((supply.lost - truth.lost).abs() <= 1e-12 * truth.lost);
+            prop_assert!((supply.frequency - truth.frequency).abs() <= 1e-11 * truth.lost.max(loss));
+            prop_assert_eq!(supply.undecided, 0.0);
         }
-        let measures = found.birnbaum.iter().zip(found.birnbaum_error);
-        for ((got, error), want) in measures.zip(exact.birnbaum) {
-            prop_assert!((got - want).abs() <= error + 1e-12 * (loss + want + error));
+        for (got, want) in found.birnbaum.iter().zip(exact.birnbaum) {
+            prop_assert!((got - want).abs() <= 1e-11 * (loss + want));
         }
     }
 }
@@ -191,11 +263,8 @@ fn pumps_at_a_source_leave_the_town_two_way() {
     let mut problem = supplied(connecting(&ends, []), [16]);
     problem.network.nodes[NodeId(16)].chance = Probability::failing(0.1);
     problem.network.links.iter_mut().for_each(|link| link.one_way = link.ends[0].0 > 16);
-    let case = Case::new(problem);
-    let (network, mut tape) = case.plant.with_symbols();
-    let zoned = Zoned::new(&network, &case.plant.devices, &mut tape);
-    let study = Study { zoned, tape, components: &case.components, rtol: 0.0 };
-    let sources = &case.groups[0].sources;
-    let are_main = study.are_in_main_part(sources, case.consumers(), &mut Budget::default());
+    let budget = &mut Budget::default();
+    let are_main =
+        Case::new(problem).with_study(|study, group| study.are_in_main_part(group, budget));
     assert_eq!(are_main.unwrap(), [[true; 16].as_slice(), &[false; 3]].concat());
 }

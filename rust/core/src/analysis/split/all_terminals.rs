@@ -12,11 +12,15 @@
 use serde::{Deserialize, Serialize};
 
 use super::jobs::{Job, run_all};
-use super::{MOST_ATTEMPTS, MOST_SPLITS, retry_factor, aimed_rtol, double_fault, grow_hubs, lost_alone};
+use super::{
+    MOST_ATTEMPTS, MOST_SPLITS, aimed_rtol, double_fault, grow_hubs, lost_alone, retry_factor,
+};
 use crate::algebra::{Algebra, Bounds, Chance, Numbers, Probability};
 use crate::budget::{Budget, Limit};
 use crate::engines::{Choice, Stats, effort_to_split};
-use crate::hubs::{Allowance, Effort, Element, HubId, Hubs, Piece, Pieces, Purpose, chances_of_elements};
+use crate::hubs::{
+    Allowance, Effort, Element, HubId, Hubs, Piece, Pieces, Purpose, chances_of_elements,
+};
 use crate::problem::{NodeId, Problem};
 use crate::reduce::{Reduced, Reducible, reduce};
 use crate::tighten::{BlockValue, ExactAttempt, Target, Tightener};
@@ -40,8 +44,8 @@ const PIECES_PROGRESS: f64 = 0.8;
 pub struct Aim {
     /// The most that may be undecided, as a share of the upper bound on its reliability.
     pub gap: f64,
-    /// Whether to stop after one pass, even if that is not enough.
-    pub is_first: bool,
+    /// No further pass is begun once those so far have had this many states, whatever is missing.
+    pub most_states: u64,
 }
 
 impl Aim {
@@ -70,9 +74,13 @@ impl Aim {
             Err(limit) => return (None, Err(limit)),
         };
         let mut ending = Ok(());
-        while ending.is_ok() && !self.is_first && gap_of(piece.analysis.bounds()) > self.gap {
+        while ending.is_ok()
+            && stats.states < self.most_states
+            && gap_of(piece.analysis.bounds()) > self.gap
+        {
             let drop_budget = self.gap * piece.analysis.bounds().may_work();
-            ending = piece.tighten(Target { drop_budget, max_drop_budget: drop_budget }, stats, budget);
+            ending =
+                piece.tighten(Target { drop_budget, max_drop_budget: drop_budget }, stats, budget);
         }
         (Some(piece.analysis), ending)
     }
@@ -180,7 +188,8 @@ impl<C: Chance + Sync, More: Send + Sync> Attempt<C, More> {
         budget: &mut Budget,
     ) -> Result<Option<Self>, Limit> {
         let (pieces, found, merges) = (Vec::new(), Vec::new(), Vec::new());
-        let mut this = Self { factor: *factor, pieces, found, merges, ratio: Probability::ALWAYS.into() };
+        let mut this =
+            Self { factor: *factor, pieces, found, merges, ratio: Probability::ALWAYS.into() };
         let mut open = Vec::from_iter(blocks.iter().cloned().zip(efforts.iter().copied()));
         let mut overall = MERGES_SHARE * gap;
         for depth in 1..=MOST_SPLITS {
@@ -190,8 +199,7 @@ impl<C: Chance + Sync, More: Send + Sync> Attempt<C, More> {
             let to_split = open.iter().filter(|(_, effort)| effort.is_some());
             let per_link = overall / to_split.map(|(block, _)| links(block)).sum::<f64>();
             for (block, effort) in std::mem::take(&mut open) {
-                let allowance =
-                    Allowance { overall: per_link * links(&block), nearby: 0.0 };
+                let allowance = Allowance { overall: per_link * links(&block), nearby: 0.0 };
                 let split = |effort| this.split(analysis, &block, allowance, effort, budget);
                 let Some(smaller) = effort.map(split).transpose()?.flatten() else {
                     this.pieces.push(block);
@@ -222,7 +230,8 @@ impl<C: Chance + Sync, More: Send + Sync> Attempt<C, More> {
         let Some(hubs) = hubs else { return Ok(None) };
         let chances = chances_of_elements(&block.network);
         self.ratio = self.ratio.and(ratio_of(&hubs, |element| value(chances[element])));
-        let Reduced { factor, blocks } = reduce(with_hubs(block, &hubs), analysis.algebra(), budget)?;
+        let Reduced { factor, blocks } =
+            reduce(with_hubs(block, &hubs), analysis.algebra(), budget)?;
         self.factor = analysis.algebra().and(self.factor, factor);
         analysis.refresh();
         self.merges.push(Merges { hubs, chances });
@@ -239,13 +248,14 @@ impl<C: Chance + Sync, More: Send + Sync> Attempt<C, More> {
         budget: &mut Budget,
     ) -> Result<f64, Limit> {
         let mut allowed_share = 0.0;
-        for is_first in [true, false] {
-            let is_open = |&it: &usize| self.found[it].as_ref().is_none_or(|it| !it.bounds.is_exact());
+        for most_states in [0, u64::MAX] {
+            let is_open =
+                |&it: &usize| self.found[it].as_ref().is_none_or(|it| !it.bounds.is_exact());
             let open = Vec::from_iter((0..self.pieces.len()).filter(is_open));
             let sizes = Vec::from_iter(open.iter().map(|&it| self.pieces[it].network.links.len()));
             let gap_per_link = gap / sizes.iter().sum::<usize>() as f64;
             let make = |index: usize| {
-                let aim = Aim { gap: gap_per_link * sizes[index] as f64, is_first };
+                let aim = Aim { gap: gap_per_link * sizes[index] as f64, most_states };
                 analysis.job(&self.pieces[open[index]], aim)
             };
             let (found, ending) = run_all(&sizes, make, PIECES_PROGRESS, budget);
@@ -266,7 +276,8 @@ impl<C: Chance + Sync, More: Send + Sync> Attempt<C, More> {
 
     /// What is known of the real network, given the value of the factor.
     pub fn bounds(&self, factor: Probability) -> Bounds {
-        let pieces = self.found.iter().map(|it| it.as_ref().map_or(Bounds::UNKNOWN, |it| it.bounds));
+        let pieces =
+            self.found.iter().map(|it| it.as_ref().map_or(Bounds::UNKNOWN, |it| it.bounds));
         pieces.fold(self.ratio.and(factor.into()), Bounds::and)
     }
 

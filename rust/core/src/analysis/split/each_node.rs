@@ -52,7 +52,8 @@ impl<'a, C: Chance> Split<'a, C> {
 
     /// The wanted nodes and the inner hubs of `piece`, each with its node in [`Piece::cut_out`].
     pub fn asked(&self, piece: &Piece) -> impl Iterator<Item = (NodeId, Asked)> {
-        let nodes = piece.nodes.iter().map(|&node| self.is_wanted[node].then_some(Asked::Node(node)));
+        let nodes =
+            piece.nodes.iter().map(|&node| self.is_wanted[node].then_some(Asked::Node(node)));
         let all = nodes.chain(piece.inner_hubs.iter().map(|&hub| Some(Asked::Hub(hub))));
         all.enumerate().filter_map(|(position, asked)| Some((NodeId(position), asked?)))
     }
@@ -101,7 +102,10 @@ impl Supply {
         let undecided = (self.undecided + taken.undecided).min(self.may_be_served() - lost);
         let served = (self.served - (taken.lost + taken.undecided)).max(0.0);
         let sum = self.plus(1.0, taken);
-        Self { frequency: sum.frequency.max(0.0), ..sum }
-            .with_chances(Bounds::from_sums(served, self.lost + lost, undecided))
+        Self { frequency: sum.frequency.max(0.0), ..sum }.with_chances(Bounds::from_sums(
+            served,
+            self.lost + lost,
+            undecided,
+        ))
     }
 }
