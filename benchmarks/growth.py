@@ -41,9 +41,13 @@ def measure(
     return seconds, result.stats, peak_mebibytes()
 
 
-def main() -> None:
+def yard_seconds() -> float:
     yardstick = case_of("grid/12x12", "all")
-    yard = time_setting(yardstick, promising_orders(yardstick)[0], os.cpu_count() or 1).seconds
+    return time_setting(yardstick, promising_orders(yardstick)[0], os.cpu_count() or 1).seconds
+
+
+def main() -> None:
+    yard = yard_seconds()
     print(f"A yard is {yard:.2f} s.")
 
     header(

@@ -4,6 +4,7 @@ pytest puts this file's folder on the path, so every test can import the modules
 folder is a package, so no two test files may have the same name.
 """
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 # The same cases on every run and every machine.
@@ -16,3 +17,9 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def forced_split(monkeypatch):
+    """Split every network at hubs, however small."""
+    monkeypatch.setattr("netrel._runtime.pieces.IS_SPLIT_FORCED", True)

@@ -1,6 +1,7 @@
 """Networks and comparisons that the tests share."""
 
 import os
+import random
 import subprocess
 import sys
 from dataclasses import replace
@@ -32,6 +33,17 @@ def assert_same_values(got, want):
 def grid(rows, columns):
     down = [((r, c), (r + 1, c)) for r in range(rows - 1) for c in range(columns)]
     return down + [((r, c), (r, c + 1)) for r in range(rows) for c in range(columns - 1)]
+
+
+def town(side):
+    """The links of a square town that lacks a fifth of its streets, but none of its first row."""
+    chance = random.Random(side)
+    streets = [(u, v) for u, v in grid(side, side) if chance.random() < 0.8 or v[0] == 0]
+    reached, count = {(0, 0)}, 0
+    while count < len(reached):
+        count = len(reached)
+        reached.update(end for pair in streets if not reached.isdisjoint(pair) for end in pair)
+    return [pair for pair in streets if pair[0] in reached]
 
 
 def run_python(*arguments, env=os.environ, **options):

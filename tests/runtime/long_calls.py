@@ -13,6 +13,7 @@ from support import grid
 
 HOPELESS = netrel.Network(grid(22, 22), p=0.5)
 REPAIRED = netrel.Network(grid(22, 22), p=netrel.Repairable(1, 1))
+CITY = netrel.Network(grid(60, 60), q=5e-3)
 ENDS = [(0, 0), (21, 21)]
 TRAFFIC = {((0, column), (21, column)): 1 for column in range(3)}
 
@@ -36,6 +37,11 @@ RECORDING = {
     "pairwise on threads": partial(on_threads, partial(netrel.pairwise, HOPELESS, rtol=0)),
     "service": partial(netrel.service, HOPELESS, ENDS, rtol=0),
     "service of traffic": partial(netrel.service, HOPELESS, traffic=TRAFFIC, rtol=0),
+    "split service": partial(netrel.service, CITY, [(0, 0)], rtol=1e-12),
+    "split service on threads": partial(
+        on_threads, partial(netrel.service, CITY, [(0, 0)], rtol=0)
+    ),
+    "split value": partial(netrel.reliability, CITY, rtol=1e-15),
     "polynomial": partial(netrel.polynomial, HOPELESS),
     "curve": partial(netrel.curve, HOPELESS, times=[1]),
     "mttf": partial(netrel.mttf, HOPELESS),

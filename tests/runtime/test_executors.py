@@ -18,11 +18,13 @@ from distributed import Client, LocalCluster
 
 import netrel
 from netrel import InputError, LimitError, NetrelError, Network, pairwise, simulate
-from support import grid, run_python
+from support import grid, run_python, town
 
 MESH = Network(grid(4, 4), p=0.8)
 WIDE = Network(grid(8, 8), p=0.8)
 HOPELESS = Network(grid(22, 22), p=0.5)
+TOWN = Network(town(60)).with_rates(0.5, mttr=10)
+WELLS = TOWN.nodes[::20]
 ROWS = np.random.default_rng(0).random((500, 24))
 CALLS = {
     "crude": lambda **how: simulate(MESH, method="crude", samples=10**8 + 1, rng=1, **how),
@@ -31,10 +33,20 @@ CALLS = {
     "auto": lambda **how: simulate(Network(grid(8, 8), q=1e-4), rng=1, **how),
     "pairwise": lambda **how: pairwise(MESH, **how).to_numpy().tolist(),
     "values": lambda **how: netrel.compile(MESH).unreliability(q=ROWS, **how).tolist(),
+    "split value": lambda **how: netrel.reliability(TOWN, rtol=1e-6, **how),
+    "split importance": lambda **how: netrel.importance(TOWN, rtol=1e-6, **how).birnbaum.tolist(),
+    "split availability": lambda **how: netrel.availability(TOWN, rtol=1e-6, **how),
+    "split nodes": lambda **how: netrel.per_node(TOWN, WELLS, rtol=0.1, **how).to_numpy().tolist(),
+    "split service": lambda **how: figures_of(netrel.service(TOWN, WELLS[:1], **how)),
     "gradients": lambda **how: netrel.compile(MESH).gradient(ROWS, **how).tolist(),
 }
 # From Python 3.12 on, any fork of a process with threads draws this.
 pytestmark = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+
+
+def figures_of(study):
+    columns = study.nodes.unavailability, study.nodes.error, study.components.birnbaum
+    return study.saifi, *(column.tolist() for column in columns)
 
 
 @pytest.fixture(autouse=True)

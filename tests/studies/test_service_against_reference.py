@@ -190,6 +190,18 @@ def test_the_bounds_and_errors_hold_the_reference():
     check_cases(st.tuples(any_studies, tolerances), check, ["supply", "frequency"], 30)
 
 
+@pytest.mark.usefixtures("forced_split")
+def test_the_bounds_and_errors_of_a_split_hold_the_reference():
+    def check(case):
+        study, rtol = case
+        want = reference.service(**study)
+        return {} if check_bounded_study(study, rtol, want).exact else features_of(study, want)
+
+    features = ["supply", "traffic", "one-way link", "failing node", "event", "gate", "out"]
+    features += ["q = 0", "q = 1", "frequency"]
+    check_cases(st.tuples(any_studies, tolerances), check, features, 200)
+
+
 def with_dense_mesh(study, chance):
     """The study with links between all of nodes 0 and 1 and eight more, each a zone by itself."""
     network, added = study["network"], range(10, 18)

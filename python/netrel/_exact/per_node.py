@@ -178,13 +178,26 @@ def per_node(
         raise InputError("per_node needs sources: name at least one node that supplies the others")
     rtol = non_negative(rtol, "rtol")
     graph, everyone = core_graph(network, time), range(len(network.nodes))
-    with Limits(timeout, max_memory, threads, progress, f"raise {option('rtol')}") as limits:
+    advice = f"raise {option('rtol')}, or use service, which spares the most reliable nodes"
+    with Limits(timeout, max_memory, threads, progress, advice) as limits:
         try:
             pieces = core_pieces(executor, limits)
             found = _core.per_node(graph, supplies, everyone, rtol, pieces, limits.core)
         except _core.LimitReached as stop:
             kind, size, known = stop.args
-            error = limits.error(kind, size)
+            error = limits.error(kind, size, _progress_in_words(known[0], rtol))
             error.best = NodeResults(network, supplies, *known)
             raise error from None
     return NodeResults(network, supplies, *found)
+
+
+def _progress_in_words(masses: Floats, rtol: float) -> str | None:
+    """What is known at a limit, unless some node's turn had not come."""
+    undecided = masses[:, 2]
+    if undecided.max() == 1:
+        return None
+    settled = int((undecided <= rtol * masses[:, :2].min(axis=1)).sum())
+    return (
+        f"{settled:,} of {len(masses):,} nodes meet the tolerance, and the widest bounds are "
+        f"{undecided.max():.1e} apart"
+    )

@@ -16,10 +16,12 @@ const ALWAYS_FEW_ONE_WAY_LINKS: usize = 4;
 const FEWEST_NODES_FOR_SUBSETS: usize = 10;
 /// What a term of the recurrence over subsets costs, where a state of a plain sweep costs 1.
 const COST_PER_SUBSET_TERM: f64 = 0.15;
-/// A block is split at hubs only if it has this many links, and an exact sweep in the first order
-/// found would cost this much. Below either, a thinned sweep is about as quick.
+/// A block is split at hubs only if it has this many links, and an exact sweep in a quickly found order
+/// would cost this much. Below either, a thinned sweep is about as quick.
 const FEWEST_LINKS_TO_SPLIT: usize = 500;
 const LEAST_COST_TO_SPLIT: f64 = 1e12;
+/// That order is sought as if for a sweep of this cost, since a greedy one can be far too wide.
+const COST_WORTH_A_SEARCH: f64 = 2e7;
 
 const TWO_WAY: &str = "a block has only two-way links";
 const ONE_WAY: &str = "a block has one-way links";
@@ -183,8 +185,11 @@ pub fn effort_to_split<C: Chance>(
     if budget.is_split_forced() {
         return Ok(Some(Effort::UTMOST));
     }
-    let is_wide = search_order(block, budget)?.cost() >= LEAST_COST_TO_SPLIT;
-    Ok(is_wide.then_some(Effort::USUAL))
+    let mut search = search_order(block, budget)?;
+    if search.cost() >= LEAST_COST_TO_SPLIT {
+        search.improve(COST_WORTH_A_SEARCH, budget)?;
+    }
+    Ok((search.cost() >= LEAST_COST_TO_SPLIT).then_some(Effort::USUAL))
 }
 
 /// The cost of the recurrence over subsets, in states of a plain sweep. It is infinite where the
