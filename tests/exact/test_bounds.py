@@ -48,7 +48,7 @@ def test_bounds_hold_the_truth_and_meet_the_tolerance(network, question):
 
 def test_a_frontier_of_over_a_hundred_nodes_gets_bounds():
     spur = [("x", node, Fails(0.01)) for node in (1, 50, 100)]
-    result = reliability(Network(complete(120) + spur, q=1e-9), [0, "x"], rtol=1e-3)
+    result = reliability(Network(complete(120) + spur, q=1e-9), [0, "x"], method="sweep", rtol=1e-3)
     assert result.stats["width"] > 100
     # Every cut but that of the spur's three links has over a hundred links.
     low, high = result.unreliability_bounds

@@ -216,3 +216,31 @@ def test_a_failing_node_that_is_a_source_keeps_its_own_chance():
     network = Network(town(50), q=2e-4, nodes=[Node((0, 5), Fails(0.25))])
     study = netrel.service(network, [(0, 5), (0, 40)])
     assert (study.nodes.unavailability[0], study.nodes.error[0]) == (0.25, 0)
+
+
+def test_a_study_with_no_room_for_the_cases_still_has_useful_bounds():
+    network, sources = wide_town("many sources")
+    with pytest.raises(LimitError) as stop:
+        netrel.service(network, sources, max_memory=200_000)
+    best, study = stop.value.best, netrel.service(network, sources)
+    assert 0.99 * study.unserved <= best.unserved <= study.unserved_bounds[1]
+    assert study.unserved <= best.unserved_bounds[1] <= 1000 * study.unserved
+    assert np.all(best.nodes.unavailability + best.nodes.error >= study.nodes.unavailability)
+    assert np.all(
+        best.nodes.unavailability <= 1.0001 * study.nodes.unavailability + study.nodes.error
+    )
+
+
+def test_a_tolerance_that_no_split_reaches_leaves_the_bounds_of_a_laxer_one():
+    network = Network(town(40), q=3e-3)
+    with pytest.raises(LimitError) as stop:
+        netrel.reliability(network, rtol=1e-14, max_memory=8 << 20)
+    low, high = stop.value.best.unreliability_bounds
+    assert low <= netrel.reliability(network, rtol=1e-7).unreliability <= high <= 1.0001 * low
+
+
+def test_the_progress_moves_through_a_split():
+    shares = []
+    netrel.service(Network(grid(150, 150), q=2e-3), [(0, 0)], rtol=1e-6, progress=shares.append)
+    assert shares == sorted(shares)
+    assert any(0.05 < share < 0.95 for share in shares)

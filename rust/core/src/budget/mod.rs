@@ -192,11 +192,12 @@ impl<'a> Budget<'a> {
         result
     }
 
-    /// Runs `work`, whose phases make up `share` of the work still to do.
-    pub(crate) fn within_phase<T>(&mut self, share: f64, work: impl FnOnce(&mut Self) -> T) -> T {
+    /// Runs `work`, whose phases make up `share` of the work still to do, and then releases all that
+    /// it has claimed.
+    pub(crate) fn step<T>(&mut self, share: f64, work: impl FnOnce(&mut Self) -> T) -> T {
         let for_later = self.for_later + (1.0 - share) * self.progress_left();
         let before = std::mem::replace(&mut self.for_later, for_later);
-        let result = work(self);
+        let result = self.scope(work);
         self.for_later = before;
         result
     }

@@ -7,9 +7,9 @@
 
 use std::collections::VecDeque;
 
-use super::merge::{Merge, Refusal, Sorter, Terms, Uncertainty, YOUNG_HUB};
+use super::merge::{Leeway, Merge, Refusal, Sorter, Uncertainty, YOUNG_HUB};
 use super::paths::Graph;
-use super::{Allowance, Cases, Element, HubId, Hubs, Membership, Purpose, Skeleton, Stake};
+use super::{Allowance, Cases, Effort, Element, HubId, Hubs, Membership, Purpose, Skeleton, Stake};
 use crate::algebra::{Chance, Numbers, Probability};
 use crate::budget::{Budget, Limit};
 use crate::problem::{NodeId, Problem};
@@ -32,51 +32,6 @@ const MOST_TRIES: u8 = 2;
 const NEIGHBOURHOOD: usize = 60;
 /// Hubs that have merged less than one node in this many leave the network as wide as it was.
 const NODES_PER_MERGE: usize = 100;
-
-/// How hard the hubs try to grow.
-#[derive(Clone, Copy, Debug)]
-pub struct Effort {
-    /// The links that the search for one merge may look at.
-    pub work_per_merge: usize,
-    /// What each merge that is made earns for the later searches. When all is spent, no more are.
-    pub work_earned: usize,
-    /// The nodes that one search for a path may see.
-    pub most_nodes_seen: usize,
-    /// A node with fewer links, dead ends aside, is not merged.
-    pub fewest_links: usize,
-    /// The most that the cases of one merge may weigh. A node that is cut off more often is left to
-    /// the sweep, which is the faster where there are many ways to fail.
-    pub most_weight: f64,
-    /// A piece of up to this many nodes, dead ends aside, gets no hub of its own.
-    pub small_piece: usize,
-    /// A hub that ends with fewer members is given up, since it would only tie pieces together.
-    pub fewest_members: usize,
-}
-
-impl Effort {
-    /// This merges all that it can, whether that pays or not.
-    pub const UTMOST: Self = Self {
-        work_per_merge: 100_000,
-        work_earned: 100_000,
-        most_nodes_seen: 400,
-        fewest_links: 1,
-        most_weight: 1.0,
-        small_piece: 0,
-        fewest_members: 2,
-    };
-
-    /// These suit real grids and towns. With half the work or the nodes, a sparse town ends up with
-    /// dozens of hubs in place of one, and takes longer.
-    pub const USUAL: Self = Self {
-        work_per_merge: 2_000_000,
-        work_earned: 100_000,
-        most_nodes_seen: 4_000,
-        fewest_links: 3,
-        most_weight: 3e-6,
-        small_piece: 200,
-        fewest_members: 8,
-    };
-}
 
 impl Hubs {
     /// Grows hubs in `whole`, or returns `None` if hardly a node joins one. `weigh` gives each
@@ -260,7 +215,7 @@ impl<'a> Growth<'a> {
         let is_young = self.members.len() <= YOUNG_HUB;
         let factor = if is_young { YOUTH_FACTOR } else { 1.0 };
         let share = unspent * (factor / self.candidates_left as f64).min(1.0);
-        let terms = Terms {
+        let leeway = Leeway {
             negligible: share / SETS_LEFT_UNDECIDED,
             most_overall: unspent.min(MOST_SHARES * share),
             most_nearby: self.allowance.nearby,
@@ -269,7 +224,7 @@ impl<'a> Growth<'a> {
         };
         let young_members = if is_young && hub != HubId::ROOT { &self.members[..] } else { &[] };
         let merge = Merge { node, hub, young_members, membership: &self.of_node };
-        self.sorter.sort(merge, terms, &mut self.cases, budget)
+        self.sorter.sort(merge, leeway, &mut self.cases, budget)
     }
 
     fn advance_work(&mut self) {

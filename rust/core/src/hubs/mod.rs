@@ -25,10 +25,11 @@
 //! | [`paths`] | finds paths from a hub to a node, and bounds the chance that all of them break |
 //! | [`merge`] | sorts the states for one merge |
 //! | [`cases`] | stores the cases |
-//! | [`growth`] | chooses which nodes to merge, and shares the allowance among them |
+//! | [`growth`], [`effort`] | choose which nodes to merge, and share the allowance among them |
 //! | [`pieces`] | cuts the pieces out of Gₙ |
 
 mod cases;
+mod effort;
 mod growth;
 mod merge;
 mod paths;
@@ -40,7 +41,7 @@ use crate::algebra::{Chance, Symbol};
 use crate::problem::{Network, NodeId};
 use crate::util::{IdVec, id_type};
 pub use cases::{Case, Cases, side};
-pub use growth::Effort;
+pub use effort::Effort;
 pub use pieces::{Piece, Pieces};
 pub use skeleton::{Anchor, Skeleton, Way};
 

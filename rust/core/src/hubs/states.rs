@@ -1,5 +1,6 @@
 //! A set of states of the network, given by what has been decided of some of its elements.
 
+use super::cases::Decision;
 use super::{Element, chances_of_elements};
 use crate::algebra::{Chance, Probability};
 use crate::problem::{ConditionId, ConditionKind, LinkId, Network, NodeId};
@@ -25,6 +26,8 @@ pub struct States<'a> {
     network: &'a Network,
     pub chances: IdVec<Element, Probability>,
     pub status: IdVec<Element, Status>,
+    /// These are in the order in which they were made. Each is up first, and down afterwards.
+    decisions: Vec<Decision>,
     /// The condition that was evaluated last and all that it reads, in ascending order.
     involved: Vec<ConditionId>,
     /// Whether each of those can hold.
@@ -46,11 +49,51 @@ impl<'a> States<'a> {
             network,
             status: status.collect(),
             chances,
+            decisions: Vec::new(),
             involved: Vec::new(),
             can_hold: filled(network.conditions.len(), false),
             marks: Marks::new(network.conditions.len()),
             work: 0,
         }
+    }
+
+    pub fn decisions(&self) -> &[Decision] {
+        &self.decisions
+    }
+
+    pub fn down(&self) -> impl Iterator<Item = Element> + use<'_> {
+        self.decisions.iter().filter(|(_, is_up)| !is_up).map(|&(element, _)| element)
+    }
+
+    /// See [`super::Case::weight`]. It is never rounded to zero, which would claim too much.
+    pub fn weight(&self) -> f64 {
+        self.down().map(|element| self.chances[element].q).product::<f64>().max(f64::MIN_POSITIVE)
+    }
+
+    /// Narrows the set to the states in which these open `elements` are up.
+    pub fn decide_up(&mut self, elements: &[Element]) {
+        for &element in elements {
+            if std::mem::replace(&mut self.status[element], Status::Up) == Status::Open {
+                self.decisions.push((element, true));
+            }
+        }
+    }
+
+    /// Moves on to the next set that has not been visited, and says whether there is one. The last
+    /// element that is up goes down, and the later ones are open again.
+    pub fn turn_to_next_branch(&mut self) -> bool {
+        while let Some((element, is_up)) = self.decisions.pop() {
+            self.status[element] = if is_up { Status::Down } else { Status::Open };
+            if is_up {
+                self.decisions.push((element, false));
+                return true;
+            }
+        }
+        false
+    }
+
+    pub fn open_all(&mut self) {
+        self.decisions.drain(..).for_each(|(element, _)| self.status[element] = Status::Open);
     }
 
     /// Whether `link` works if all is up that is available.

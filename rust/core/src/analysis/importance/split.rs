@@ -160,6 +160,14 @@ impl Splittable for SplitImportance<'_> {
         terms.evaluate(&mut Numbers, |input| self.inputs[input], &mut self.values);
     }
 
+    /// The order of a term's operands goes by their symbols, so stray terms could change a bit.
+    fn aside<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let before = (self.tape.clone(), self.values.clone());
+        let result = work(self);
+        (self.tape, self.values) = before;
+        result
+    }
+
     fn value(&self, chance: Symbol) -> Probability {
         self.values[chance]
     }

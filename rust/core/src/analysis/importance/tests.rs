@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::analysis::split::all_terminals::Attempt;
+use crate::analysis::split::all_terminals::{Aim as PieceAim, Attempt};
 use crate::engines::{Sweeper, Task};
 use crate::problem::LinkId;
 use crate::sweep::Thinning;
@@ -110,7 +110,7 @@ proptest! {
         let efforts = vec![Some(effort); reduced.blocks.len()];
         let attempt = Attempt::new(&mut split, &reduced, &efforts, gap, budget).unwrap();
         prop_assume!(attempt.is_some());
-        attempt.unwrap().solve_pieces(&mut split, gap, gap, budget).unwrap();
+        attempt.unwrap().solve_pieces(&mut split, PieceAim::one_pass(gap), gap, budget).unwrap();
         let (found, exact) =
             (split.best.unwrap(), Importance::new(structure, &problem, 0.0, budget).unwrap());
         assert_brackets(found.bounds, Probability { p: exact.bounds.works, q: exact.bounds.fails });

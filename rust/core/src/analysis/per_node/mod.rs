@@ -15,6 +15,7 @@ mod tree;
 mod two_way;
 mod window;
 
+use super::split::unless_out_of_memory;
 use super::{Method, Solution, Stopped, conclude, solve};
 use crate::algebra::{Bounds, Numbers};
 use crate::budget::{Budget, Limit};
@@ -112,7 +113,7 @@ impl PerNode {
         rtol: f64,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
-        if split::bound(self, problem, nodes, rtol, budget)? && rtol > 0.0 {
+        if unless_out_of_memory(split::bound(self, problem, nodes, rtol, budget))? && rtol > 0.0 {
             window::narrow(self, problem, nodes, rtol, budget)?;
             if self.short(rtol).count() <= FEW_NODES {
                 return Ok(());

@@ -13,6 +13,8 @@ use crate::budget::{Budget, Limit};
 use crate::engines::{Choice, may_be_split};
 use crate::problem::{NodeId, Problem};
 
+/// The first step aims at no less than this tolerance of the mean, so that a limit finds bounds ready.
+const FIRST_RTOL: f64 = 1e-5;
 /// Each step lowers the floor by up to this factor. A longer one is likelier to go too far.
 const FLOOR_STEP: f64 = 1e-4;
 /// A step takes about as long as the windows of one node in this many.
@@ -43,10 +45,11 @@ pub fn bound(
     let Some(splitter) = Splitter::if_wide(&study, &group, budget)? else { return Ok(false) };
 
     let alone = lost_alone(&problem.network, &group.sources, |chance: Probability| chance);
-    let (mut floor, mut short_before) = (splitter.mean_lost, usize::MAX);
+    let mut floor = splitter.mean_lost * (FIRST_RTOL / aimed_rtol(rtol)).max(1.0);
+    let mut short_before = usize::MAX;
     loop {
         let step = |budget: &mut Budget| splitter.once(&group, splitter.first_aim(floor), budget);
-        let reached = budget.within_phase(STEP_PROGRESS, |budget| budget.scope(step))?;
+        let reached = budget.step(STEP_PROGRESS, step)?;
         let Some((findings, ending)) = reached else { break };
         found.stats.note_choice(Choice::SPLIT);
         findings
@@ -55,6 +58,10 @@ pub fn bound(
             .enumerate()
             .for_each(|(row, supply)| found.offer(row, supply.bounds()));
         ending?;
+        if floor > splitter.mean_lost {
+            floor = splitter.mean_lost.max(FLOOR_STEP * floor);
+            continue;
+        }
         let least_lost = |row: usize| found.bounds[row].fails.max(alone[nodes[row]].q);
         let short = Vec::from_iter(found.short(aimed_rtol(rtol)).map(least_lost));
         let within_step = short.iter().copied().filter(|&lost| lost >= FLOOR_STEP * floor);

@@ -129,7 +129,7 @@ impl Window {
     /// It is `None` if first passes show that the window is too small to be worth more.
     fn bounds(self, budget: &mut Budget) -> Result<Option<Bounds>, Limit> {
         let Self { fed_from_outside, alone, known, rtol } = self;
-        let rough = Aim { gap: 0.0, most_states: 0 };
+        let rough = Aim::one_pass(0.0);
         let worst = value_of(alone.clone(), rough, budget)?;
         if worst.fails > known.may_fail() {
             return Ok(None);

@@ -92,6 +92,7 @@ impl Solution {
         let (Aim::Tolerance(rtol), true) = (aim, is_auto) else {
             return self.sweep_blocks(reduced, is_auto, aim, budget);
         };
+        self.bounds = Bounds::UNKNOWN.and(reduced.factor.into());
         let mut split = SplitValue::new();
         let ending = match all_terminals::solve(&mut split, &reduced, rtol, budget) {
             Ok(false) => match self.sweep_blocks(reduced, is_auto, aim, budget) {
@@ -100,7 +101,8 @@ impl Solution {
             },
             ending => ending.map(drop),
         };
-        if let Some(best) = split.best.filter(|it| it.bounds.undecided <= self.bounds.undecided) {
+        let is_better = |it: &Self| ending.is_ok() || it.bounds.undecided < self.bounds.undecided;
+        if let Some(best) = split.best.filter(is_better) {
             *self = best;
         }
         ending

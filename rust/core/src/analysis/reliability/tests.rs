@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::analysis::split::all_terminals::Attempt;
+use crate::analysis::split::all_terminals::{Aim as PieceAim, Attempt};
 use crate::engines::Strategy;
 use crate::problem::{Condition, ConditionId, ConditionKind, Criterion, Link, LinkId, Origin};
 use crate::sweep::KernelKind;
@@ -128,7 +128,7 @@ proptest! {
         let efforts = vec![Some(effort); reduced.blocks.len()];
         let attempt = Attempt::new(&mut split, &reduced, &efforts, gap, budget).unwrap();
         prop_assume!(attempt.is_some());
-        attempt.unwrap().solve_pieces(&mut split, gap, gap, budget).unwrap();
+        attempt.unwrap().solve_pieces(&mut split, PieceAim::one_pass(gap), gap, budget).unwrap();
         let Bounds { works: p, fails: q, .. } = solve(problem, Method::Sweep, 0.0, budget).unwrap().bounds;
         assert_brackets(split.best.unwrap().bounds, Probability { p, q });
     }

@@ -7,19 +7,17 @@
 //! | [`part`], [`measure`] | put the blocks of a part together, and bound the errors |
 //! | [`tolerance`] | says whether a part is precise enough |
 //! | [`rounds`] | makes the parts, and works on them until all are |
-//! | [`split`], [`attempt`], [`piece`] | study a wide network in the pieces between its hubs instead |
+//! | [`split`] | studies a wide network in the pieces between its hubs instead |
 //! | [`switching`] | adds the short interruptions before a fault is isolated |
 //!
 //! Supply has one group of consumers, and traffic has one for each node that sends any.
 
-mod attempt;
 mod block;
 mod group;
 mod layout;
 mod measure;
 mod part;
 mod passes;
-mod piece;
 mod rounds;
 mod split;
 mod switching;
@@ -34,10 +32,9 @@ use crate::problem::{Network, NodeId};
 use crate::protection::{Plant, Zoned};
 pub(super) use group::Group;
 use part::Findings;
-pub(super) use piece::PieceStudy;
 use rounds::PartState;
 pub(super) use rounds::Study;
-pub(super) use split::Splitter;
+pub(super) use split::{PieceStudy, Splitter};
 
 pub use switching::{Switching, SwitchingLoss};
 

@@ -2,7 +2,7 @@ use proptest::prelude::*;
 
 use super::block::ServiceInBlock;
 use super::part::{Findings, Part};
-use super::piece::Aim;
+use super::split::Aim;
 use super::tolerance::Totals;
 use super::*;
 use crate::algebra::Probability;
@@ -240,6 +240,20 @@ fn a_thinned_study_meets_its_tolerance_and_holds_the_exact_one() {
             assert!(rated.chance.q * error <= rtol * loss);
         }
     }
+}
+
+#[test]
+fn errors_hold_if_the_pieces_on_both_sides_of_a_hub_are_thinned() {
+    // Only the two middle rows are sturdy enough for a hub. The source is far from them.
+    let mut problem = supplied(uniform(connecting(&grid(24, 8), []), 0.2), [0]);
+    let links = problem.network.links.iter_mut();
+    let middle = links.filter(|link| link.ends.iter().all(|end| (88..104).contains(&end.0)));
+    middle.for_each(|link| link.chance = Probability::failing(1e-4));
+    let case = Case::new(problem);
+    let effort = Effort { most_weight: 1e-8, ..Effort::UTMOST };
+    let found = case.split(effort, 1e-3).unwrap();
+    assert!(found.supply.iter().any(|supply| supply.undecided > 1e-5));
+    case.assert_holds(&found, &case.exact());
 }
 
 #[test]

@@ -5,6 +5,9 @@
 //! tolerance, the pieces that are not exact are tightened. If it is still missed, the guess was too
 //! high, and the next attempt corrects it. Where no hubs grow, one sweep has to do after all.
 //!
+//! Before anything that may take long, a *survey* splits the network for a laxer tolerance, so that
+//! a limit finds bounds ready. An answer that is reached does not depend on whether there was one.
+//!
 //! | file | job |
 //! |---|---|
 //! | [`jobs`] | gets the pieces solved, on threads or by an executor |
@@ -32,16 +35,43 @@ pub const MOST_SPLITS: usize = 3;
 const RETRY_MARGIN: f64 = 0.25;
 /// If no failure has been seen at all, nothing seems allowed. The next guess is then this much lower.
 const BLIND_RETRY: f64 = 1e-6;
-/// The tolerance of the split that precedes an exact attempt, so that a limit finds bounds ready.
-pub const SURVEY_RTOL: f64 = 1e-4;
+/// The tolerance of the split that precedes an exact sweep, so that a limit finds bounds ready.
+pub const RTOL_BEFORE_EXACT: f64 = 1e-4;
 /// A laxer tolerance counts as this one, since the bounds should be of use in any case.
-pub const LAXEST_RTOL: f64 = 0.01;
+const LAXEST_RTOL: f64 = 0.01;
+/// Each split of a survey is up to this many times as lax as the one before, and several times as quick.
+const SURVEY_STEP: f64 = 1e3;
+/// A timeout that leaves less than this for each link may end an attempt, which can take a tenth of
+/// it even where all goes well.
+const AMPLE_SECONDS_PER_LINK: f64 = 1e-4;
+/// The share of the work that is left which one split of a survey is taken to be.
+pub const SURVEY_PROGRESS: f64 = 0.2;
 /// The share of the work that is left which growing the hubs is taken to be.
 const GROWTH_PROGRESS: f64 = 0.6;
 
 /// The tolerance that a split aims at when `rtol` is asked for.
 pub fn aimed_rtol(rtol: f64) -> f64 {
-    if rtol > 0.0 { rtol.min(LAXEST_RTOL) } else { SURVEY_RTOL }
+    if rtol > 0.0 { rtol.min(LAXEST_RTOL) } else { RTOL_BEFORE_EXACT }
+}
+
+/// The factors by which the splits of a survey are laxer than `rtol`.
+pub fn laxer_factors(rtol: f64) -> impl Iterator<Item = f64> {
+    let most = LAXEST_RTOL / rtol;
+    let next = move |&factor: &f64| (factor < most).then(|| most.min(factor * SURVEY_STEP));
+    std::iter::successors(Some(1.0), next).skip(1)
+}
+
+pub fn is_short_of_time(links: usize, budget: &Budget) -> bool {
+    let ample = AMPLE_SECONDS_PER_LINK * links as f64;
+    budget.time_left().is_some_and(|left| left.as_secs_f64() < ample)
+}
+
+/// Takes a lack of memory for a tolerance that was not met, since one sweep may need less.
+pub fn unless_out_of_memory(is_met: Result<bool, Limit>) -> Result<bool, Limit> {
+    match is_met {
+        Err(Limit::Memory(_) | Limit::Rlimit(_)) => Ok(false),
+        other => other,
+    }
 }
 
 /// The factor on a guess, after an attempt with it was `allowed` only this share of its errors.

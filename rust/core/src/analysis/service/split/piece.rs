@@ -4,14 +4,14 @@ use std::iter::once;
 
 use serde::{Deserialize, Serialize};
 
-use super::Supply;
-use super::group::Group;
-use super::measure::Measure;
-use super::part::Findings;
-use super::rounds::Study;
-use super::split::{Reached, Splitter};
-use super::tolerance::Totals;
+use super::splitter::{Reached, Splitter};
 use crate::algebra::{Rated, Symbol, Tape};
+use crate::analysis::Supply;
+use crate::analysis::service::group::Group;
+use crate::analysis::service::measure::Measure;
+use crate::analysis::service::part::Findings;
+use crate::analysis::service::rounds::Study;
+use crate::analysis::service::tolerance::Totals;
 use crate::analysis::split::jobs::{Job, Kind, Outcome};
 use crate::analysis::split::move_to_tape;
 use crate::budget::{Budget, Limit};

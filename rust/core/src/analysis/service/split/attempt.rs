@@ -11,17 +11,17 @@
 //! already, since the hub has no supply. Birnbaum's measure is taken of L′ + C. The measure of g or
 //! of h is a difference of two means that are not negative, so the larger of those bounds it.
 
-use super::group::Group;
-use super::measure::{Measure, measures_of_inputs};
-use super::part::Findings;
 use super::piece::{Aim, PieceFindings, PieceStudy};
-use super::split::Splitter;
-use super::{Consumer, Supply};
+use super::splitter::Splitter;
 use crate::algebra::{Chance, Symbol};
+use crate::analysis::service::group::Group;
+use crate::analysis::service::measure::{Measure, measures_of_inputs};
+use crate::analysis::service::part::Findings;
 use crate::analysis::split::corrections::{CaseLoss, Corrections};
 use crate::analysis::split::each_node::{Asked, Split, Supplies};
 use crate::analysis::split::jobs::run_all;
 use crate::analysis::split::{uncertain_symbols, weighed};
+use crate::analysis::{Consumer, Supply};
 use crate::budget::{Budget, Limit};
 use crate::hubs::{HubId, Piece};
 use crate::problem::NodeId;
