@@ -36,7 +36,11 @@ class LinkProbabilities(NamedTuple):
 
     def as_given(self) -> list[Probability | None]:
         """The values as `Link.p` shows them."""
-        return [Fails(q) for q in self.values] if self.form == "q" else self.values
+        if self.form != "q":
+            return self.values
+        # Most links share their q with many others, and then share its object too.
+        shared = {q: Fails(q) for q in set(self.values)}
+        return [shared[q] for q in self.values]
 
 
 def refuse_both(p: object, q: object) -> None:

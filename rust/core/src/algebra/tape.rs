@@ -158,7 +158,7 @@ impl Terms {
 /// The algebra that writes each operation down. Equal terms get one symbol.
 #[derive(Clone)]
 pub struct Tape {
-    terms: IdVec<Symbol, Term>,
+    terms: Terms,
     symbols: FxHashMap<Term, Symbol>,
     input_count: usize,
     is_read_once: bool,
@@ -171,7 +171,7 @@ impl Tape {
     /// A tape on which a term may be an operand of several others.
     pub fn new() -> Self {
         Self {
-            terms: vec![Term::Never, Term::Always].into(),
+            terms: Terms(vec![Term::Never, Term::Always].into()),
             symbols: FxHashMap::default(),
             input_count: 0,
             is_read_once: false,
@@ -190,7 +190,7 @@ impl Tape {
 
     /// The symbol of a new input. All inputs must come before the first operation.
     pub fn add_input(&mut self) -> Symbol {
-        let symbol = self.terms.push_and_get_key(Term::Input(self.input_count));
+        let symbol = self.terms.0.push_and_get_key(Term::Input(self.input_count));
         debug_assert_eq!(symbol, Symbol::of_input(self.input_count));
         self.input_count += 1;
         symbol
@@ -201,19 +201,23 @@ impl Tape {
     }
 
     pub fn symbol_count(&self) -> usize {
-        self.terms.len()
+        self.terms.0.len()
     }
 
     pub fn bytes(&self) -> usize {
-        self.terms.len() * Self::BYTES_PER_TERM
+        self.terms.0.len() * Self::BYTES_PER_TERM
+    }
+
+    pub fn terms(&self) -> &Terms {
+        &self.terms
     }
 
     pub fn finish(self) -> Terms {
-        Terms(self.terms)
+        self.terms
     }
 
     fn add(&mut self, term: Term) -> Symbol {
-        *self.symbols.entry(term).or_insert_with(|| self.terms.push_and_get_key(term))
+        *self.symbols.entry(term).or_insert_with(|| self.terms.0.push_and_get_key(term))
     }
 }
 

@@ -69,11 +69,7 @@ impl Cases {
         self.records.len()
     }
 
-    pub fn push(&mut self, case: Case, budget: &mut Budget) -> Result<(), Limit> {
-        let Case { node, hub, decisions, cut_off, weight, no_bypass } = case;
-        budget.reserve(&mut self.decisions, decisions.len())?;
-        budget.reserve(&mut self.nodes, cut_off.len())?;
-        budget.reserve(&mut self.records, 1)?;
+    pub fn push(&mut self, Case { node, hub, decisions, cut_off, weight, no_bypass }: Case) {
         let (first_decision, first_node) = (self.decisions.len(), self.nodes.len());
         self.decisions.extend(decisions);
         self.nodes.extend(cut_off);
@@ -81,6 +77,14 @@ impl Cases {
         self.nodes[first_node..].sort_unstable();
         let (decisions_end, nodes_end) = (self.decisions.len(), self.nodes.len());
         self.records.push(Record { node, hub, decisions_end, nodes_end, weight, no_bypass });
+    }
+
+    /// Adds the cases of one more merge, and claims their memory.
+    pub fn append(&mut self, more: &Self, budget: &mut Budget) -> Result<(), Limit> {
+        budget.reserve(&mut self.decisions, more.decisions.len())?;
+        budget.reserve(&mut self.nodes, more.nodes.len())?;
+        budget.reserve(&mut self.records, more.records.len())?;
+        more.iter().for_each(|case| self.push(case));
         Ok(())
     }
 

@@ -14,6 +14,8 @@ pub struct Effort {
     /// The most that the cases of one merge may weigh. A node that is cut off more often is left to
     /// the sweep, which is the faster where there are many ways to fail.
     pub most_weight: f64,
+    /// So many merges are searched at once at first. More follow while few are refused.
+    pub first_wave: usize,
     /// A piece of up to this many nodes, dead ends aside, gets no hub of its own.
     pub small_piece: usize,
     /// A hub that ends with fewer members is given up, since it would only tie pieces together.
@@ -28,6 +30,7 @@ impl Effort {
         most_nodes_seen: 400,
         fewest_links: 1,
         most_weight: 1.0,
+        first_wave: 4,
         small_piece: 0,
         fewest_members: 2,
     };
@@ -40,6 +43,7 @@ impl Effort {
         most_nodes_seen: 4_000,
         fewest_links: 3,
         most_weight: 3e-6,
+        first_wave: 1,
         small_piece: 200,
         fewest_members: 8,
     };

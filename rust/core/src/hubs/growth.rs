@@ -1,307 +1,244 @@
-//! Which nodes are merged into which hub, and in what order.
+//! Growing the hubs, within an allowance and on all threads.
 //!
-//! A hub grows outwards, so that each node finds members close by. The root grows first, from one
-//! source after another. If it is weakly attached it gets nowhere, and so wherever a large piece is
-//! left, its best connected node becomes the seed of another hub. The bounds hold whatever is
-//! chosen here; a poor choice only leaves wider pieces.
+//! The root grows first, from one source after another. If it is weakly attached it gets nowhere,
+//! and so wherever a large piece is left, its best connected node becomes the seed of another hub.
+//!
+//! A merge depends on those before it, but few are refused. So a *wave* of them is searched at once,
+//! each on the assumption that the earlier ones are made. They are then settled in turn, and one
+//! that has relied on a node which was not merged goes into the next wave. The waves depend on the
+//! network alone, so the threads change nothing.
 
-use std::collections::VecDeque;
-
-use super::merge::{Leeway, Merge, Refusal, Sorter, Uncertainty, YOUNG_HUB};
-use super::paths::Graph;
-use super::{Allowance, Cases, Effort, Element, HubId, Hubs, Membership, Purpose, Skeleton, Stake};
+use super::candidates::Candidates;
+use super::graph::Graph;
+use super::merge::{Leeway, Merge, Refusal, Sorted, Sorter};
+use super::{Allowance, Cases, Effort, Element, HubId, Hubs, Purpose, Skeleton, Stake};
 use crate::algebra::{Chance, Numbers, Probability};
 use crate::budget::{Budget, Limit};
-use crate::problem::{NodeId, Problem};
-use crate::util::{IdVec, Marks, filled};
+use crate::problem::{Network, NodeId, Question};
+use crate::util::{IdVec, filled};
 
 /// A search leaves states undecided whose chance is this part of its merge's share of the
 /// allowance. A typical search leaves about so many sets of that size.
 const SETS_LEFT_UNDECIDED: f64 = 6.0;
 /// A merge may take this many shares, since those of the others make up for it.
 const MOST_SHARES: f64 = 30.0;
+/// A hub with up to this many members is *young*. A larger one is hardly ever cut off as a whole.
+const YOUNG_HUB: usize = 12;
 /// A young hub has few paths to offer, and all later merges depend on its growing. So a merge into
 /// one has this many times the share.
 const YOUTH_FACTOR: f64 = 30.0;
 /// The searches start with the earnings of one merge for so many candidates. With more, a network in
 /// which no hub can grow would take longer to show it.
 const CANDIDATES_PER_ADVANCE: usize = 10;
-/// A node is tried this often, each time after another near it has been merged.
-const MOST_TRIES: u8 = 2;
-/// The search for the next candidates goes over this many nodes around a new member.
-const NEIGHBOURHOOD: usize = 60;
 /// Hubs that have merged less than one node in this many leave the network as wide as it was.
 const NODES_PER_MERGE: usize = 100;
+/// No wave is larger than this, which is some milliseconds' work.
+const LARGEST_WAVE: usize = 1024;
+/// A wave is halved if more than one merge in this many was not made, and otherwise doubled.
+const MERGES_PER_SETBACK: usize = 8;
+/// A thread takes this many merges of a wave at a time. Waking it takes about as long as they do.
+const MERGES_PER_TASK: usize = 16;
+/// Each thread needs its own marks on the whole network, and more would mostly wait for the settling.
+const MOST_THREADS: usize = 8;
 
 impl Hubs {
-    /// Grows hubs in `whole`, or returns `None` if hardly a node joins one. `weigh` gives each
+    /// Grows hubs in `network`, or returns `None` if hardly a node joins one. `weigh` gives each
     /// element's chance, in which q may be too high but not too low. It may be 0 or 1 only where the
     /// element's own chance is a constant.
     pub fn grow<C: Chance>(
-        whole: &Problem<C>,
+        (network, question): (&Network<C>, &Question),
         weigh: impl Fn(Element) -> Probability,
         purpose: Purpose,
         allowance: Allowance,
         effort: Effort,
         budget: &mut Budget,
     ) -> Result<Option<Self>, Limit> {
-        let skeleton = Skeleton::new(whole, purpose);
+        let (skeleton, problem) = Skeleton::new(network, question, purpose);
+        budget.poll(network.links.len())?;
         let values = skeleton.values(&mut Numbers, weigh);
-        let problem =
-            skeleton.problem.clone().map_chances(|_, symbol| values[symbol].open_as(symbol));
-        let graph = Graph::new(&problem.network);
-        let sorter =
-            Sorter::new(&problem, &graph, &skeleton.is_chain, purpose, effort.most_nodes_seen);
-        let mut growth = Growth::new(&problem, &graph, sorter, allowance, effort);
-        growth.advance_work();
-        for &source in &problem.question.sources {
-            growth.grow_around(source, HubId::ROOT, budget)?;
-        }
-        // What the root has spent in vain says nothing of the other hubs.
-        growth.advance_work();
-        for seed in growth.seeds_by_strength() {
-            if growth.work_left() > 0 && growth.is_in_large_piece(seed) {
-                growth.grow_from_seed(seed, budget)?;
-            }
-        }
-        let Growth { of_node, seeds, cases, undecided, stakes, .. } = growth;
-        let merged = of_node.iter().flatten().count().saturating_sub(whole.question.sources.len());
-        let linked = of_node.keys().filter(|&node| !graph.at(node).is_empty()).count();
-        let hubs = Self { of_node, seeds, skeleton, cases, undecided, stakes };
+        let problem = problem.map_chances(move |_, symbol| values[symbol].open_as(symbol));
+        let graph = &Graph::new(problem, skeleton.chain_count());
+        let mut hubs = Self {
+            of_node: filled(graph.node_count(), None),
+            seeds: vec![None].into(),
+            skeleton,
+            cases: Cases::default(),
+            undecided: 0.0,
+            stakes: filled(graph.chances.len(), Stake::default()),
+        };
+        question.sources.iter().for_each(|&source| hubs.of_node[source] = Some(HubId::ROOT));
+        let sorter = |_| Sorter::new(graph, purpose, effort.most_nodes_seen);
+        let growth = Growth {
+            candidates: Candidates::new(graph, &hubs.of_node, effort),
+            sorters: (0..budget.threads().min(MOST_THREADS)).map(sorter).collect(),
+            turns: filled(graph.node_count(), 0),
+            members: Vec::new(),
+            unspent: allowance.overall,
+            most_nearby: allowance.nearby,
+            work_left: 0,
+            hubs,
+            effort,
+        };
+        let hubs = growth.run(&question.sources, budget)?;
+        let merged = hubs.of_node.iter().flatten().count().saturating_sub(question.sources.len());
+        let linked = hubs.of_node.keys().filter(|&node| !graph.at(node).is_empty()).count();
         Ok((merged * NODES_PER_MERGE > linked).then_some(hubs))
     }
 }
 
 struct Growth<'a> {
-    graph: &'a Graph,
-    sorter: Sorter<'a>,
-    allowance: Allowance,
+    hubs: Hubs,
     effort: Effort,
-    /// These five are as in [`Hubs`].
-    of_node: Membership,
-    seeds: IdVec<HubId, Option<NodeId>>,
-    cases: Cases,
-    undecided: f64,
-    stakes: IdVec<Element, Stake>,
-    /// A rough chance that each node is cut off by the failure of all its own links.
-    isolation: IdVec<NodeId, f64>,
-    /// How many more times each node may be tried for the hub that is growing.
-    tries_left: IdVec<NodeId, u8>,
-    /// Whether a node has had its chance to be a seed, or to join a hub close by.
-    is_passed_over: IdVec<NodeId, bool>,
-    is_queued: IdVec<NodeId, bool>,
-    /// How many candidates there are, and how many of them have not had their last try.
-    candidates: usize,
-    candidates_left: usize,
-    /// The members of the hub that is growing, without the sources, and the nodes tried for it.
+    candidates: Candidates<'a>,
+    sorters: Vec<Sorter<'a>>,
+    /// The turn of each node in the wave, from 1, and 0 for all others.
+    turns: IdVec<NodeId, u32>,
+    /// The members of the hub that is growing, without the sources.
     members: Vec<NodeId>,
-    tried: Vec<NodeId>,
-    spent: f64,
-    /// The work that the searches may have done in all, as things stand.
-    most_work: usize,
-    seen: Marks<NodeId>,
+    /// What is left of the overall allowance.
+    unspent: f64,
+    most_nearby: f64,
+    work_left: usize,
 }
 
-impl<'a> Growth<'a> {
-    fn new(
-        problem: &'a Problem,
-        graph: &'a Graph,
-        sorter: Sorter<'a>,
-        allowance: Allowance,
-        effort: Effort,
-    ) -> Self {
-        let nodes = &problem.network.nodes;
-        let mut of_node: IdVec<NodeId, _> = filled(nodes.len(), None);
-        problem.question.sources.iter().for_each(|&source| of_node[source] = Some(HubId::ROOT));
-        let isolation: IdVec<NodeId, f64> = nodes
-            .keys()
-            .map(|node| match graph.at(node).len() < effort.fewest_links {
-                true => f64::INFINITY,
-                false => isolation(problem, graph, node),
-            })
-            .collect();
-        let is_candidate =
-            |node: NodeId| of_node[node].is_none() && isolation[node] <= effort.most_weight;
-        let tries_left: IdVec<NodeId, u8> =
-            nodes.keys().map(|node| if is_candidate(node) { MOST_TRIES } else { 0 }).collect();
-        let candidates = tries_left.iter().filter(|&&tries| tries > 0).count();
-        Self {
-            of_node,
-            seeds: vec![None].into(),
-            cases: Cases::default(),
-            undecided: 0.0,
-            stakes: filled(sorter.states.chances.len(), Stake::default()),
-            graph,
-            sorter,
-            allowance,
-            effort,
-            isolation,
-            tries_left,
-            is_passed_over: filled(nodes.len(), false),
-            is_queued: filled(nodes.len(), false),
-            candidates,
-            candidates_left: candidates,
-            members: Vec::new(),
-            tried: Vec::new(),
-            spent: 0.0,
-            most_work: 0,
-            seen: Marks::new(nodes.len()),
+impl Growth<'_> {
+    fn run(mut self, sources: &[NodeId], budget: &mut Budget) -> Result<Hubs, Limit> {
+        let Effort { work_per_merge, work_earned, small_piece, .. } = self.effort;
+        let count = self.candidates.by_strength.len();
+        let advance = work_per_merge + work_earned * count / CANDIDATES_PER_ADVANCE;
+        self.work_left = advance;
+        for &source in sources {
+            self.grow_around(source, HubId::ROOT, budget)?;
         }
+        self.candidates.start_anew(&self.hubs.of_node, false);
+        // What the root has spent in vain says nothing of the other hubs.
+        self.work_left = self.work_left.max(advance);
+        for position in 0..count {
+            let seed = self.candidates.by_strength[position];
+            if self.work_left > 0 && self.candidates.is_seed(seed, &self.hubs.of_node, small_piece)
+            {
+                self.grow_from_seed(seed, budget)?;
+            }
+            budget.poll(1)?;
+        }
+        Ok(self.hubs)
+    }
+
+    /// What a hub that is given up has added to the stakes stays, which does no harm.
+    fn grow_from_seed(&mut self, seed: NodeId, budget: &mut Budget) -> Result<(), Limit> {
+        let before = (self.hubs.cases.count(), self.hubs.undecided, self.unspent);
+        let hub = self.hubs.seeds.push_and_get_key(Some(seed));
+        (self.hubs.of_node[seed], self.members) = (Some(hub), vec![seed]);
+        self.candidates.note_try(seed, None);
+        self.grow_around(seed, hub, budget)?;
+        if self.members.len() < self.effort.fewest_members {
+            self.members.iter().for_each(|&member| self.hubs.of_node[member] = None);
+            self.hubs.seeds.pop();
+            self.hubs.cases.truncate(before.0);
+            (_, self.hubs.undecided, self.unspent) = before;
+        }
+        self.candidates.start_anew(&self.hubs.of_node, true);
+        Ok(())
     }
 
     /// Merges what it can near `start`, which is a member of `hub`, and then near the new members.
     fn grow_around(&mut self, start: NodeId, hub: HubId, budget: &mut Budget) -> Result<(), Limit> {
-        let mut queue = VecDeque::new();
-        self.enqueue_near(start, &mut queue);
-        while let Some(node) = queue.pop_front() {
-            self.is_queued[node] = false;
-            if self.work_left() == 0 {
-                continue;
-            }
-            self.tried.push(node);
-            match self.try_merge(node, hub, budget)? {
-                Ok(left) => {
-                    self.accept(node, hub, left);
-                    self.enqueue_near(node, &mut queue);
-                }
-                Err(Refusal::Weak) => self.tries_left[node] = 0,
-                Err(Refusal::Far) => self.tries_left[node] -= 1,
-            }
-            self.candidates_left -= usize::from(self.tries_left[node] == 0);
-            budget.report(1.0 - self.candidates_left as f64 / self.candidates as f64);
+        self.candidates.enqueue_near(start, &self.hubs.of_node);
+        let mut size = self.effort.first_wave;
+        while !self.candidates.queue.is_empty() && self.work_left > 0 {
+            // A search from a young hub has to know all its members.
+            let is_alone = hub != HubId::ROOT && self.members.len() <= YOUNG_HUB;
+            let count = if is_alone { 1 } else { size.min(self.candidates.queue.len()) };
+            let wave = Vec::from_iter(self.candidates.queue.drain(..count));
+            let (sorted, before) = (self.search(&wave, hub, is_alone, budget)?, self.members.len());
+            self.settle(&wave, sorted, hub, budget)?;
+            let setbacks = count - (self.members.len() - before);
+            let went_well = setbacks * MERGES_PER_SETBACK <= count;
+            size =
+                if went_well { (2 * count).max(size).min(LARGEST_WAVE) } else { count.div_ceil(2) };
+            let all = self.candidates.by_strength.len();
+            budget.report((all - self.candidates.open_count) as f64 / all as f64);
         }
+        self.candidates.clear_queue();
         Ok(())
-    }
-
-    /// Queues the candidates that `member` reaches without passing a queued one or another member.
-    fn enqueue_near(&mut self, member: NodeId, queue: &mut VecDeque<NodeId>) {
-        for node in self.flood(member, NEIGHBOURHOOD, |this, node| this.tries_left[node] == 0) {
-            if self.tries_left[node] > 0 && !std::mem::replace(&mut self.is_queued[node], true) {
-                queue.push_back(node);
-            }
-        }
-    }
-
-    /// `start` and the nodes around it that are no members, until there are more than `most`. The
-    /// flood goes on from those for which `passes` holds.
-    fn flood(
-        &mut self,
-        start: NodeId,
-        most: usize,
-        passes: impl Fn(&Self, NodeId) -> bool,
-    ) -> Vec<NodeId> {
-        self.seen.clear();
-        self.seen.insert(start);
-        let (mut nodes, mut position) = (vec![start], 0);
-        while position < nodes.len() && nodes.len() <= most {
-            if position == 0 || passes(self, nodes[position]) {
-                let neighbours = self.graph.at(nodes[position]).iter().map(|it| it.node);
-                let free = neighbours.filter(|&node| self.of_node[node].is_none());
-                nodes.extend(free.filter(|&node| self.seen.insert(node)));
-            }
-            position += 1;
-        }
-        nodes
     }
 
     /// A merge's share is what is left of the allowance, spread over the candidates that are left.
-    fn try_merge(
+    fn leeway(&self) -> Leeway {
+        let factor = if self.members.len() <= YOUNG_HUB { YOUTH_FACTOR } else { 1.0 };
+        let share = self.unspent * (factor / self.candidates.open_count as f64).min(1.0);
+        Leeway {
+            negligible: share / SETS_LEFT_UNDECIDED,
+            most_overall: self.unspent.min(MOST_SHARES * share),
+            most_nearby: self.most_nearby,
+            most_weight: self.effort.most_weight,
+            most_work: self.effort.work_per_merge.min(self.work_left),
+        }
+    }
+
+    fn search(
         &mut self,
-        node: NodeId,
+        wave: &[NodeId],
+        hub: HubId,
+        is_young: bool,
+        budget: &mut Budget,
+    ) -> Result<Vec<Sorted>, Limit> {
+        for (&node, turn) in wave.iter().zip(1..) {
+            (self.hubs.of_node[node], self.turns[node]) = (Some(hub), turn);
+        }
+        let (leeway, membership, turns) = (self.leeway(), &self.hubs.of_node, &self.turns);
+        let young_members = if is_young { &self.members[..] } else { &[] };
+        let mut tasks =
+            Vec::from_iter(wave.chunks(MERGES_PER_TASK).map(|nodes| (nodes, Vec::new())));
+        let threads = self.sorters.len().min(tasks.len());
+        budget.share_out(
+            &mut self.sorters[..threads],
+            tasks.iter_mut(),
+            |sorter, task, budget| {
+                for &node in task.0 {
+                    let merge = Merge { node, hub, young_members, membership, turns };
+                    task.1.push(sorter.sort(merge, leeway, budget)?);
+                }
+                Ok(())
+            },
+        )?;
+        wave.iter().for_each(|&node| (self.hubs.of_node[node], self.turns[node]) = (None, 0));
+        Ok(tasks.into_iter().flat_map(|(_, sorted)| sorted).collect())
+    }
+
+    /// Makes or refuses each merge of a `wave`, or puts it back at the head of the queue.
+    fn settle(
+        &mut self,
+        wave: &[NodeId],
+        sorted: Vec<Sorted>,
         hub: HubId,
         budget: &mut Budget,
-    ) -> Result<Result<Uncertainty, Refusal>, Limit> {
-        let unspent = self.allowance.overall - self.spent;
-        let is_young = self.members.len() <= YOUNG_HUB;
-        let factor = if is_young { YOUTH_FACTOR } else { 1.0 };
-        let share = unspent * (factor / self.candidates_left as f64).min(1.0);
-        let leeway = Leeway {
-            negligible: share / SETS_LEFT_UNDECIDED,
-            most_overall: unspent.min(MOST_SHARES * share),
-            most_nearby: self.allowance.nearby,
-            most_weight: self.effort.most_weight,
-            most_work: self.effort.work_per_merge.min(self.work_left()),
-        };
-        let young_members = if is_young && hub != HubId::ROOT { &self.members[..] } else { &[] };
-        let merge = Merge { node, hub, young_members, membership: &self.of_node };
-        self.sorter.sort(merge, leeway, &mut self.cases, budget)
-    }
-
-    fn advance_work(&mut self) {
-        let Effort { work_per_merge, work_earned, .. } = self.effort;
-        let advance = work_per_merge + work_earned * self.candidates / CANDIDATES_PER_ADVANCE;
-        self.most_work = self.most_work.max(self.sorter.states.work + advance);
-    }
-
-    fn work_left(&self) -> usize {
-        self.most_work.saturating_sub(self.sorter.states.work)
-    }
-
-    fn accept(&mut self, node: NodeId, hub: HubId, left: Uncertainty) {
-        (self.of_node[node], self.tries_left[node]) = (Some(hub), 0);
-        self.members.push(node);
-        self.spent += left.overall;
-        self.most_work += self.effort.work_earned;
-        self.undecided += left.undecided;
-        for &(element, stake) in &self.sorter.stakes {
-            self.stakes[element].add(1.0, stake);
+    ) -> Result<(), Limit> {
+        let (hubs, candidates, mut put_back) = (&mut self.hubs, &mut self.candidates, Vec::new());
+        for (&node, Sorted { outcome, cases, stakes, relied_on, work }) in wave.iter().zip(sorted) {
+            self.work_left = self.work_left.saturating_sub(work);
+            match outcome {
+                Err(refusal) => candidates.note_try(node, Some(refusal)),
+                Ok(_) if relied_on.iter().any(|&it| hubs.of_node[it].is_none()) => {
+                    put_back.push(node)
+                }
+                Ok(left) if left.overall > self.unspent => {
+                    candidates.note_try(node, Some(Refusal::Far))
+                }
+                Ok(left) => {
+                    hubs.cases.append(&cases, budget)?;
+                    stakes.into_iter().for_each(|(it, stake)| hubs.stakes[it].add(1.0, stake));
+                    (hubs.of_node[node], hubs.undecided) =
+                        (Some(hub), hubs.undecided + left.undecided);
+                    self.members.push(node);
+                    self.unspent -= left.overall;
+                    self.work_left += self.effort.work_earned;
+                    candidates.note_try(node, None);
+                    candidates.enqueue_near(node, &hubs.of_node);
+                }
+            }
         }
-    }
-
-    /// The candidates that are no members, the best connected first.
-    fn seeds_by_strength(&self) -> Vec<NodeId> {
-        let mut seeds = Vec::from_iter(self.isolation.keys().filter(|&node| {
-            self.of_node[node].is_none() && self.isolation[node] <= self.effort.most_weight
-        }));
-        seeds.sort_by(|&a, &b| self.isolation[a].total_cmp(&self.isolation[b]));
-        seeds
-    }
-
-    fn is_in_large_piece(&mut self, node: NodeId) -> bool {
-        if self.is_passed_over[node] || self.of_node[node].is_some() {
-            return false;
-        }
-        let piece = self.flood(node, self.effort.small_piece, |_, _| true);
-        let is_large = piece.len() > self.effort.small_piece;
-        if !is_large {
-            piece.into_iter().for_each(|node| self.is_passed_over[node] = true);
-        }
-        is_large
-    }
-
-    /// What a hub that is given up has added to `stakes` stays, which does no harm.
-    fn grow_from_seed(&mut self, seed: NodeId, budget: &mut Budget) -> Result<(), Limit> {
-        self.renew_tries();
-        let before = (self.cases.count(), self.undecided, self.spent);
-        let hub = self.seeds.push_and_get_key(Some(seed));
-        self.candidates_left -= usize::from(self.tries_left[seed] > 0);
-        (self.of_node[seed], self.tries_left[seed]) = (Some(hub), 0);
-        self.members = vec![seed];
-        self.tried.push(seed);
-        self.grow_around(seed, hub, budget)?;
-        self.tried.iter().for_each(|&node| self.is_passed_over[node] = true);
-        if self.members.len() < self.effort.fewest_members {
-            self.members.iter().for_each(|&member| self.of_node[member] = None);
-            self.seeds.pop();
-            self.cases.truncate(before.0);
-            (_, self.undecided, self.spent) = before;
-        }
+        put_back.into_iter().rev().for_each(|node| candidates.queue.push_front(node));
         Ok(())
     }
-
-    /// A node that could not join one hub may still join the next.
-    fn renew_tries(&mut self) {
-        for node in self.tried.drain(..).filter(|&node| self.of_node[node].is_none()) {
-            self.candidates_left += usize::from(self.tries_left[node] == 0);
-            self.tries_left[node] = MOST_TRIES;
-        }
-    }
-}
-
-/// The chance that each link into `node` is down, or else the node at its other end. It is a guide
-/// and no bound, since it ignores events and counts a neighbour once for each parallel link.
-fn isolation(problem: &Problem, graph: &Graph, node: NodeId) -> f64 {
-    let network = &problem.network;
-    let inward = graph.at(node).iter().filter(|it| graph.start_of(it.link) != Some(node));
-    inward.map(|it| network.links[it.link].chance.and(network.nodes[it.node].chance).q).product()
 }

@@ -20,16 +20,19 @@
 //!
 //! | file | job |
 //! |---|---|
-//! | [`skeleton`] | takes the dead ends and chains out of the way |
+//! | [`skeleton`], [`graph`] | take the dead ends and chains out of the way |
 //! | [`states`] | keeps what has been decided of each component |
 //! | [`paths`] | finds paths from a hub to a node, and bounds the chance that all of them break |
 //! | [`merge`] | sorts the states for one merge |
 //! | [`cases`] | stores the cases |
-//! | [`growth`], [`effort`] | choose which nodes to merge, and share the allowance among them |
+//! | [`candidates`] | chooses which nodes to try next |
+//! | [`growth`], [`effort`] | make the merges, and share the allowance among them |
 //! | [`pieces`] | cuts the pieces out of Gₙ |
 
+mod candidates;
 mod cases;
 mod effort;
+mod graph;
 mod growth;
 mod merge;
 mod paths;

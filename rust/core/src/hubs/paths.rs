@@ -3,57 +3,39 @@
 //! The root only has to reach its members, so its paths may take one-way links. Any other hub must
 //! also be reached from them, so its paths take two-way links alone.
 
+use super::graph::Graph;
 use super::states::{States, Status};
 use super::{Element, HubId, Membership};
-use crate::problem::{LinkId, Network, NodeId};
-use crate::util::{Adjacency, IdVec, Marks, Neighbour};
+use crate::problem::{LinkId, NodeId};
+use crate::util::{IdVec, Marks, Neighbour};
 
 /// A search for one more path to a small goal sees at most this many times the nodes of the one
 /// before, and so many more. Once the ways to the goal are used up, it would see all it may in vain.
 const DETOUR_FACTOR: usize = 4;
 const DETOUR_NODES: usize = 100;
 
-/// How the links lie, for searches.
-pub struct Graph {
-    /// Each link but the loops, at both its ends.
-    links: Adjacency<NodeId, LinkId>,
-    /// The node from which each one-way link starts. It is empty if there is no such link.
-    starts: IdVec<LinkId, Option<NodeId>>,
-}
-
-impl Graph {
-    pub fn new(network: &Network) -> Self {
-        let links = network.links.iter_enumerated().map(|(id, link)| (id, link.ends));
-        let starts = network.links.iter().map(|link| link.one_way.then_some(link.ends[0]));
-        Self {
-            links: Adjacency::of_links(network.nodes.len(), links.filter(|(_, [u, v])| u != v)),
-            starts: if network.has_one_way_links() { starts.collect() } else { IdVec::new() },
-        }
-    }
-
-    #[inline]
-    pub fn at(&self, node: NodeId) -> &[Neighbour<NodeId, LinkId>] {
-        self.links.of(node)
-    }
-
-    /// The node from which `link` starts, if it is one-way.
-    #[inline]
-    pub fn start_of(&self, link: LinkId) -> Option<NodeId> {
-        self.starts.get(link).copied().flatten()
-    }
-}
-
 /// The nodes at which a search ends.
 #[derive(Clone, Copy)]
 pub struct Goal<'a> {
     pub membership: &'a Membership,
     pub hub: HubId,
+    /// A member counts only if its turn comes before `turn`. It is 0 for those that are settled.
+    pub turns: &'a IdVec<NodeId, u32>,
+    pub turn: u32,
     /// Whether the members of the hub are among them.
     pub members: bool,
     /// One more such node.
     pub node: Option<NodeId>,
     /// Whether they are so few that a few paths may use up all ways to them.
     pub is_small: bool,
+}
+
+impl Goal<'_> {
+    #[inline]
+    fn holds(&self, node: NodeId) -> bool {
+        let is_member = || self.membership[node] == Some(self.hub) && self.turns[node] < self.turn;
+        self.node == Some(node) || self.members && is_member()
+    }
 }
 
 /// How a search has ended.
@@ -86,12 +68,22 @@ pub struct Paths<'a> {
     elements: Vec<Element>,
     /// Where each of those paths ends in `elements`, and a bound on the chance that it breaks.
     found: Vec<(usize, f64)>,
+    /// The members that are not yet settled at which any path has ended.
+    pub relied_on: Vec<NodeId>,
 }
 
 impl<'a> Paths<'a> {
     pub fn new(graph: &'a Graph, most_seen: usize) -> Self {
-        let seen = Marks::new(graph.links.node_count());
-        Self { graph, most_seen, seen, visits: Vec::new(), elements: Vec::new(), found: Vec::new() }
+        let seen = Marks::new(graph.node_count());
+        Self {
+            graph,
+            most_seen,
+            seen,
+            visits: Vec::new(),
+            elements: Vec::new(),
+            found: Vec::new(),
+            relied_on: Vec::new(),
+        }
     }
 
     /// Seeks a path with the fewest links from the `goal` to one of the `starts`, going against
@@ -119,6 +111,9 @@ impl<'a> Paths<'a> {
         if ending == Ending::Found {
             let first = open.len();
             let mut visit = self.visits[self.visits.len() - 1];
+            if (1..goal.turn).contains(&goal.turns[visit.node]) {
+                self.relied_on.push(visit.node);
+            }
             states.support_node(visit.node, open);
             while let Some((earlier, link)) = visit.from {
                 visit = self.visits[earlier];
@@ -143,15 +138,12 @@ impl<'a> Paths<'a> {
         states: &mut States,
     ) -> Ending {
         let Self { graph, seen, visits, .. } = self;
-        let is_goal = |node: NodeId| {
-            goal.node == Some(node) || goal.members && goal.membership[node] == Some(goal.hub)
-        };
         seen.clear();
         visits.clear();
         for &node in starts.iter().filter(|&&node| states.can_pass_node(node)) {
             seen.insert(node);
             visits.push(Visit { node, from: None });
-            if is_goal(node) {
+            if goal.holds(node) {
                 return Ending::Found;
             }
         }
@@ -176,7 +168,7 @@ impl<'a> Paths<'a> {
                     _ => {
                         seen.insert(node);
                         visits.push(Visit { node, from: Some((position, link)) });
-                        if is_goal(node) {
+                        if goal.holds(node) {
                             return Ending::Found;
                         }
                     }

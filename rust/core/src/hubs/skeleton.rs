@@ -10,7 +10,7 @@
 
 use super::{Case, Element, Purpose, chances_of_elements};
 use crate::algebra::{Algebra, Chance, Symbol, Tape, Terms};
-use crate::problem::{Component, Link, LinkId, Network, NodeId, Problem};
+use crate::problem::{Component, Link, LinkId, Network, NodeId, Problem, Question};
 use crate::util::{Adjacency, IdVec, Neighbour, filled, id_type};
 
 id_type! {
@@ -19,7 +19,7 @@ id_type! {
     Anchor
 }
 
-const ANCHORS_PER_LINK: usize = 3;
+const ANCHORS_PER_CHAIN: usize = 3;
 const WHOLE_CHAIN: usize = 2;
 
 /// How a node hangs on an anchor: it does while one term is up and another, independent one is
@@ -33,56 +33,67 @@ pub struct Way {
 }
 
 pub struct Skeleton {
-    pub problem: Problem<Symbol>,
     /// The inputs are the elements of the whole network.
     pub terms: Terms,
     /// The term of each element of the skeleton.
     pub symbols: IdVec<Element, Symbol>,
-    pub is_chain: IdVec<LinkId, bool>,
     /// The ways of all nodes, those of the skeleton too. Only [`Purpose::EachNode`] has any.
     pub ways: Vec<Way>,
+    /// The first end of each chain. The chains are the first links.
+    first_ends: IdVec<LinkId, NodeId>,
     /// The chains at each node, each with the number of that end.
     chains_at: Adjacency<NodeId, (LinkId, usize)>,
 }
 
 impl Skeleton {
-    pub fn new<C: Chance>(whole: &Problem<C>, purpose: Purpose) -> Self {
+    /// Also returns the skeleton as a problem, whose chances are among the terms.
+    pub fn new<C: Chance>(
+        whole: &Network<C>,
+        question: &Question,
+        purpose: Purpose,
+    ) -> (Self, Problem<Symbol>) {
         let mut tape = Tape::new();
-        let mut problem = with_element_symbols(whole, &mut tape);
+        let network = with_element_symbols(whole, &mut tape);
+        let mut problem = Problem { network, question: question.clone() };
         let mut builder = Builder::new(&problem, purpose, tape);
         let is_for_each = purpose == Purpose::EachNode;
         let dead_ends = if is_for_each { builder.peel_dead_ends() } else { Vec::new() };
-        let (links, is_chain) = builder.join_chains();
+        let (chains, single_links) = builder.join_chains();
         if is_for_each {
-            builder.add_ways_of(&dead_ends, links.len());
+            builder.add_ways_of(&dead_ends, chains.len());
         }
         let Builder { tape, ways, .. } = builder;
-        let chains = links.iter_enumerated().filter(|&(id, _)| is_chain[id]);
-        let ends = chains.flat_map(|(id, link)| [0, 1].map(|end| ((id, end), [link.ends[end]; 2])));
-        let chains_at = Adjacency::of_arcs(problem.network.nodes.len(), ends);
-        problem.network.links = links;
+        let ends = chains.iter_enumerated();
+        let ends = ends.flat_map(|(id, link)| [0, 1].map(|end| ((id, end), [link.ends[end]; 2])));
+        let chains_at = Adjacency::of_arcs(whole.nodes.len(), ends);
+        let first_ends = chains.iter().map(|chain| chain.ends[0]).collect();
+        let single_links = single_links.into_iter().map(|link| problem.network.links[link]);
+        problem.network.links = chains.into_iter().chain(single_links).collect();
         let symbols = chances_of_elements(&problem.network);
-        Self { problem, terms: tape.finish(), symbols, is_chain, ways, chains_at }
+        (Self { terms: tape.finish(), symbols, ways, first_ends, chains_at }, problem)
+    }
+
+    pub fn chain_count(&self) -> usize {
+        self.first_ends.len()
     }
 
     pub fn anchor_count(&self) -> usize {
-        anchor_of_node(self.problem.network.nodes.next_key(), self.is_chain.len()).0
+        anchor_of_node(NodeId(self.chains_at.node_count()), self.chain_count()).0
     }
 
     /// Tells `visit` each anchor whose ways lead into the region that `case` cuts off. A way says
     /// itself how its chain is. So if the case decides that too, the position of that decision comes
     /// along, to be left out of its chance.
     pub fn anchors_in(&self, case: &Case, mut visit: impl FnMut(Anchor, Option<usize>)) {
-        let links = &self.problem.network.links;
         for &node in case.cut_off {
-            visit(anchor_of_node(node, links.len()), None);
+            visit(anchor_of_node(node, self.chain_count()), None);
             for &Neighbour { link: (chain, end), .. } in self.chains_at.of(node) {
                 let position = case.position_of(Element(chain.0));
                 let is_up = position.map(|position| case.decisions[position].1);
                 if is_up != Some(true) {
                     visit(anchor_of_chain(chain, end), position);
                 }
-                let is_first_visit = end == 0 || !case.cuts_off(links[chain].ends[0]);
+                let is_first_visit = end == 0 || !case.cuts_off(self.first_ends[chain]);
                 if is_up != Some(false) && is_first_visit {
                     visit(anchor_of_chain(chain, WHOLE_CHAIN), position);
                 }
@@ -103,16 +114,16 @@ impl Skeleton {
 }
 
 fn anchor_of_chain(chain: LinkId, state: usize) -> Anchor {
-    Anchor(ANCHORS_PER_LINK * chain.0 + state)
+    Anchor(ANCHORS_PER_CHAIN * chain.0 + state)
 }
 
-fn anchor_of_node(node: NodeId, link_count: usize) -> Anchor {
-    Anchor(ANCHORS_PER_LINK * link_count + node.0)
+fn anchor_of_node(node: NodeId, chain_count: usize) -> Anchor {
+    Anchor(ANCHORS_PER_CHAIN * chain_count + node.0)
 }
 
 /// Makes each element an input of `tape`. One that is certain keeps a constant all the same.
-fn with_element_symbols<C: Chance>(whole: &Problem<C>, tape: &mut Tape) -> Problem<Symbol> {
-    let Network { links, nodes, conditions } = &whole.network;
+fn with_element_symbols<C: Chance>(whole: &Network<C>, tape: &mut Tape) -> Network<Symbol> {
+    let Network { links, nodes, conditions } = whole;
     (0..links.len() + nodes.len() + conditions.len()).for_each(|_| _ = tape.add_input());
     whole.clone().map_chances(|component, chance| match component {
         _ if chance.is_certain() => tape.certain(chance.can_work()),
@@ -199,10 +210,10 @@ impl<'a> Builder<'a> {
         self.is_removable[node] && self.degrees[node] == 2
     }
 
-    /// The links of the skeleton, and whether each is a chain. A ring that is all one chain has no
+    /// The chains, and the links that stay as they are. A ring that is all one chain has no
     /// source, and is left out.
-    fn join_chains(&mut self) -> (IdVec<LinkId, Link<Symbol>>, IdVec<LinkId, bool>) {
-        let (mut links, mut is_chain, mut steps) = (IdVec::new(), IdVec::new(), Vec::new());
+    fn join_chains(&mut self) -> (IdVec<LinkId, Link<Symbol>>, Vec<LinkId>) {
+        let (mut chains, mut single_links, mut steps) = (IdVec::new(), Vec::new(), Vec::new());
         for start in self.network.nodes.keys() {
             for position in 0..if self.is_in_chain(start) { 0 } else { self.graph.degree(start) } {
                 let mut step = self.graph.of(start)[position];
@@ -215,14 +226,15 @@ impl<'a> Builder<'a> {
                     step = self.take_step(step.node).expect("a chain goes on");
                     steps.push(step);
                 }
-                is_chain.push(steps.len() > 1);
-                links.push(match steps.len() {
-                    1 => self.network.links[step.link],
-                    _ => Link::new([start, step.node], self.chain_along(&steps, links.next_key())),
-                });
+                if steps.len() == 1 {
+                    single_links.push(step.link);
+                } else {
+                    let chance = self.chain_along(&steps, chains.next_key());
+                    chains.push(Link::new([start, step.node], chance));
+                }
             }
         }
-        (links, is_chain)
+        (chains, single_links)
     }
 
     /// The term of the chain that takes these `steps`. Its inner nodes get their ways.
@@ -257,14 +269,14 @@ impl<'a> Builder<'a> {
 
     /// Adds the ways of the skeleton's own nodes, and then those of the `dead_ends`, each of which
     /// continues those of its parent.
-    fn add_ways_of(&mut self, dead_ends: &[(NodeId, Step)], link_count: usize) {
+    fn add_ways_of(&mut self, dead_ends: &[(NodeId, Step)], chain_count: usize) {
         let mut ranges: IdVec<NodeId, _> = filled(self.network.nodes.len(), 0..0);
-        for (first, way) in self.ways.iter().enumerate().step_by(ANCHORS_PER_LINK) {
-            ranges[way.node] = first..first + ANCHORS_PER_LINK;
+        for (first, way) in self.ways.iter().enumerate().step_by(ANCHORS_PER_CHAIN) {
+            ranges[way.node] = first..first + ANCHORS_PER_CHAIN;
         }
         for node in self.network.nodes.keys() {
             if self.degrees[node] > 0 && !self.is_in_chain(node) || !self.is_removable[node] {
-                let anchor = anchor_of_node(node, link_count);
+                let anchor = anchor_of_node(node, chain_count);
                 ranges[node] = self.ways.len()..self.ways.len() + 1;
                 self.ways.push(Way { node, anchor, up: Symbol::ALWAYS, down: Symbol::NEVER });
             }

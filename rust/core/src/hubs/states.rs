@@ -1,7 +1,8 @@
 //! A set of states of the network, given by what has been decided of some of its elements.
 
+use super::Element;
 use super::cases::Decision;
-use super::{Element, chances_of_elements};
+use super::graph::Graph;
 use crate::algebra::{Chance, Probability};
 use crate::problem::{ConditionId, ConditionKind, LinkId, Network, NodeId};
 use crate::util::{IdVec, Marks, filled};
@@ -24,7 +25,7 @@ impl Status {
 /// The status of every element. Those that are certain are up or down from the start.
 pub struct States<'a> {
     network: &'a Network,
-    pub chances: IdVec<Element, Probability>,
+    pub chances: &'a IdVec<Element, Probability>,
     pub status: IdVec<Element, Status>,
     /// These are in the order in which they were made. Each is up first, and down afterwards.
     decisions: Vec<Decision>,
@@ -38,8 +39,8 @@ pub struct States<'a> {
 }
 
 impl<'a> States<'a> {
-    pub fn new(network: &'a Network) -> Self {
-        let chances = chances_of_elements(network);
+    pub fn new(Graph { problem, chances, .. }: &'a Graph) -> Self {
+        let network = &problem.network;
         let status = chances.iter().map(|chance| match () {
             () if !chance.can_work() => Status::Down,
             () if !chance.can_fail() => Status::Up,

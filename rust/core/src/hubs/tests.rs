@@ -7,7 +7,15 @@ use crate::testing::{connecting, grid, supplied, uniform};
 fn grown(problem: &Problem, overall: f64, effort: Effort) -> Option<Hubs> {
     let chances = chances_of_elements(&problem.network);
     let (allowance, budget) = (Allowance { overall, nearby: 1.0 }, &mut Budget::default());
-    Hubs::grow(problem, |it| chances[it], Purpose::EachNode, allowance, effort, budget).unwrap()
+    Hubs::grow(
+        (&problem.network, &problem.question),
+        |it| chances[it],
+        Purpose::EachNode,
+        allowance,
+        effort,
+        budget,
+    )
+    .unwrap()
 }
 
 fn town(side: usize, further_links: &[[usize; 2]], source: usize) -> Problem {

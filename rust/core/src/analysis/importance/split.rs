@@ -156,8 +156,7 @@ impl Splittable for SplitImportance<'_> {
     }
 
     fn refresh(&mut self) {
-        let terms = self.tape.clone().finish();
-        terms.evaluate(&mut Numbers, |input| self.inputs[input], &mut self.values);
+        self.tape.terms().evaluate(&mut Numbers, |input| self.inputs[input], &mut self.values);
     }
 
     /// The order of a term's operands goes by their symbols, so stray terms could change a bit.

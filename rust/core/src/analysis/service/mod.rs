@@ -87,12 +87,16 @@ impl Service {
         budget: &mut Budget,
     ) -> Result<Self, Stopped<Self>> {
         let (network, mut tape) = plant.with_symbols();
-        let intact = network.clone().without_dead(components);
-        let intact = Zoned::new(&intact, &plant.devices, &mut tape.clone());
+        let intact = components.iter().any(|it| !it.chance.can_work()).then(|| {
+            Zoned::new(&network.clone().without_dead(components), &plant.devices, &mut tape.clone())
+        });
         let zoned = Zoned::new(&network, &plant.devices, &mut tape);
+        // A large network has no room for a copy that is not needed.
+        drop(network);
+        let intact = intact.as_ref().unwrap_or(&zoned);
         let study =
             Study { network: &zoned.network, tape: &tape, components, rtol, mean_lost: None };
-        let placed = || groups.iter().map(|group| Group::new(group, &zoned, &intact));
+        let placed = || groups.iter().map(|group| Group::new(group, &zoned, intact));
         let summed = |parts: &[PartState]| Self::from_parts(parts, groups, components.len());
 
         let mut parts = Vec::new();

@@ -101,9 +101,8 @@ impl Case {
     fn split(&self, effort: Effort, overall: f64) -> Option<Findings> {
         self.with_study(|study, group| {
             let (splitter, budget) = (Splitter::new(study, effort), &mut Budget::default());
-            let (problem, allowance) =
-                (splitter.problem_for(group), Allowance { overall, nearby: 1.0 });
-            let mut attempt = splitter.split(&problem, group, allowance, budget).unwrap()?;
+            let allowance = Allowance { overall, nearby: 1.0 };
+            let mut attempt = splitter.split(group, allowance, budget).unwrap()?;
             let whole = (overall == 0.0).then(Totals::default);
             let aim = Aim { rtol: overall, mean_lost: 1.0, whole, splits_left: 0 };
             attempt.study_pieces(aim, budget).unwrap();

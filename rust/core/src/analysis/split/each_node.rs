@@ -7,12 +7,13 @@ use super::corrections::Corrections;
 use crate::algebra::{Bounds, Chance};
 use crate::analysis::Supply;
 use crate::hubs::{HubId, Hubs, Piece, Pieces};
-use crate::problem::{NodeId, Problem};
+use crate::problem::{Network, NodeId, Question};
 use crate::util::{IdVec, filled};
 
 /// A network with its hubs and pieces, and the nodes whose supply is wanted.
 pub struct Split<'a, C> {
-    pub problem: &'a Problem<C>,
+    pub network: &'a Network<C>,
+    sources: Vec<NodeId>,
     pub hubs: Hubs,
     /// The hanging pieces that hold a wanted node, and after them those of the spine.
     pub pieces: Vec<Piece>,
@@ -38,16 +39,16 @@ pub struct Supplies {
 }
 
 impl<'a, C: Chance> Split<'a, C> {
-    /// The terminals of `problem` are the nodes that are wanted.
-    pub fn new(problem: &'a Problem<C>, hubs: Hubs) -> Self {
-        let counts = &problem.question.terminal_counts;
+    /// The terminals of `question` are the nodes that are wanted.
+    pub fn new(network: &'a Network<C>, question: Question, hubs: Hubs) -> Self {
+        let counts = &question.terminal_counts;
         let mut is_wanted: IdVec<NodeId, bool> = counts.iter().map(|&count| count > 0).collect();
         hubs.seeds.iter().flatten().for_each(|&seed| is_wanted[seed] = true);
-        let Pieces { hanging: mut pieces, spine } = Pieces::new(&problem.network, &hubs);
+        let Pieces { hanging: mut pieces, spine } = Pieces::new(network, &hubs);
         pieces.retain(|piece| piece.nodes.iter().any(|&node| is_wanted[node]));
         let hanging_count = pieces.len();
         pieces.extend(spine);
-        Self { problem, hubs, pieces, hanging_count, is_wanted }
+        Self { network, sources: question.sources, hubs, pieces, hanging_count, is_wanted }
     }
 
     /// The wanted nodes and the inner hubs of `piece`, each with its node in [`Piece::cut_out`].
@@ -60,7 +61,7 @@ impl<'a, C: Chance> Split<'a, C> {
 
     /// The hub with which `node` has become one, if it is a member that never fails.
     pub fn hub_at(&self, node: NodeId) -> Option<HubId> {
-        self.hubs.of_node[node].filter(|_| self.problem.network.nodes[node].is_perfect())
+        self.hubs.of_node[node].filter(|_| self.network.nodes[node].is_perfect())
     }
 
     /// `within` gives for each piece, by its position, what is known of all that it was asked.
@@ -89,7 +90,7 @@ impl<'a, C: Chance> Split<'a, C> {
         let lost_by_hubs = corrections.lost_by_hubs(&of_nodes);
         let mut taken = corrections.of_nodes(&lost_by_hubs);
         // No merge changes the supply of a source.
-        self.problem.question.sources.iter().for_each(|&node| taken[node] = Supply::default());
+        self.sources.iter().for_each(|&node| taken[node] = Supply::default());
         of_nodes.iter_mut().zip(taken).for_each(|(supply, taken)| *supply = supply.less(taken));
         Supplies { of_hubs, of_nodes, lost_by_hubs }
     }

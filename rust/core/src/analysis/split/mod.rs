@@ -24,7 +24,7 @@ use super::doubt::DOUBT;
 use crate::algebra::{Chance, Probability, Symbol, Tape};
 use crate::budget::{Budget, Limit};
 use crate::hubs::{Allowance, Effort, Element, Hubs, Purpose, chances_of_elements};
-use crate::problem::{Network, NodeId, Problem};
+use crate::problem::{Network, NodeId, Problem, Question};
 use crate::util::IdVec;
 
 /// After this many attempts the guesses are taken not to come right.
@@ -81,15 +81,15 @@ pub fn retry_factor(allowed: f64) -> f64 {
 
 /// Grows hubs in `problem`, given the `value` of each chance. Returns `None` if too few nodes join.
 pub fn grow_hubs<C: Chance>(
-    problem: &Problem<C>,
+    problem @ (network, _): (&Network<C>, &Question),
     value: impl Fn(C) -> Probability,
     purpose: Purpose,
     allowance: Allowance,
     effort: Effort,
     budget: &mut Budget,
 ) -> Result<Option<Hubs>, Limit> {
-    let chances = chances_of_elements(&problem.network);
-    let weigh = |element: Element| weighed(chances[element], value(chances[element]));
+    let chances = chances_of_elements(network);
+    let weigh = move |element: Element| weighed(chances[element], value(chances[element]));
     budget.begin_phase(GROWTH_PROGRESS);
     Hubs::grow(problem, weigh, purpose, allowance, effort, budget)
 }

@@ -37,7 +37,7 @@ impl Sorter<'_> {
 
     /// The nodes next to what is down, or `None` if reaching them would not make up for it.
     fn ends_to_reach(&self, merge: Merge) -> Option<Vec<NodeId>> {
-        let Problem { network, question } = self.problem;
+        let Problem { network, question } = &self.graph.problem;
         let mut ends = Vec::new();
         for Element(position) in self.states.down() {
             let Some(node) = position.checked_sub(network.links.len()).map(NodeId) else {
@@ -59,7 +59,7 @@ impl Sorter<'_> {
     /// A bound on the chance that a chain which is down has lost terminals. That takes a second
     /// break, which is no likelier than the first was.
     fn second_breaks(&self) -> f64 {
-        let is_chain = |element: &Element| self.is_chain.get(LinkId(element.0)) == Some(&true);
+        let is_chain = |element: &Element| element.0 < self.graph.chain_count;
         self.states.down().filter(is_chain).map(|chain| self.states.chances[chain].q).sum()
     }
 }

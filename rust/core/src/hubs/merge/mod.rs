@@ -19,18 +19,15 @@ mod bypass;
 mod verdict;
 
 use super::cases::{Case, Cases};
-use super::paths::{Goal, Graph, Paths};
+use super::graph::Graph;
+use super::paths::{Goal, Paths};
 use super::states::States;
 use super::{Element, HubId, Membership, Purpose, Stake};
 use crate::algebra::Probability;
 use crate::budget::{Budget, Limit};
-use crate::problem::{LinkId, NodeId, Problem};
+use crate::problem::NodeId;
 use crate::util::{IdVec, Marks};
 use verdict::Verdict;
-
-/// A hub with up to this many members is searched from as well. A larger one is hardly ever cut off
-/// as a whole, and each search would take longer.
-pub const YOUNG_HUB: usize = 12;
 
 /// A node, and the hub that it is to join.
 #[derive(Clone, Copy)]
@@ -40,13 +37,16 @@ pub struct Merge<'a> {
     /// The members of the hub if it is young and not the root, and otherwise none.
     pub young_members: &'a [NodeId],
     pub membership: &'a Membership,
+    /// The turn of each node that is being merged now, from 1, and 0 for all others.
+    pub turns: &'a IdVec<NodeId, u32>,
 }
 
 impl<'a> Merge<'a> {
     /// The members of the hub before the merge.
     fn members(self) -> Goal<'a> {
-        let Self { hub, membership, young_members, .. } = self;
-        Goal { membership, hub, members: true, node: None, is_small: !young_members.is_empty() }
+        let Self { node, hub, young_members, membership, turns } = self;
+        let is_small = !young_members.is_empty();
+        Goal { membership, hub, turns, turn: turns[node], members: true, node: None, is_small }
     }
 }
 
@@ -83,56 +83,53 @@ pub enum Refusal {
     Far,
 }
 
+/// What the search for one merge has found.
+pub struct Sorted {
+    pub outcome: Result<Uncertainty, Refusal>,
+    pub cases: Cases,
+    /// What the merge adds to [`super::Hubs::stakes`].
+    pub stakes: Vec<(Element, Stake)>,
+    /// All this holds only if these nodes, whose turns came earlier, have been merged.
+    pub relied_on: Vec<NodeId>,
+    pub work: usize,
+}
+
 /// The working space of the search.
 pub struct Sorter<'a> {
-    problem: &'a Problem,
     graph: &'a Graph,
-    is_chain: &'a IdVec<LinkId, bool>,
     purpose: Purpose,
-    pub states: States<'a>,
+    states: States<'a>,
     paths: Paths<'a>,
     open: Vec<Element>,
     cut_off: Vec<NodeId>,
     is_settled: Marks<NodeId>,
-    /// What the last merge adds to [`super::Hubs::stakes`].
-    pub stakes: Vec<(Element, Stake)>,
+    stakes: Vec<(Element, Stake)>,
 }
 
 impl<'a> Sorter<'a> {
-    pub fn new(
-        problem: &'a Problem,
-        graph: &'a Graph,
-        is_chain: &'a IdVec<LinkId, bool>,
-        purpose: Purpose,
-        most_seen: usize,
-    ) -> Self {
+    pub fn new(graph: &'a Graph, purpose: Purpose, most_seen: usize) -> Self {
         Self {
-            problem,
             graph,
-            is_chain,
             purpose,
-            states: States::new(&problem.network),
+            states: States::new(graph),
             paths: Paths::new(graph, most_seen),
             open: Vec::new(),
             cut_off: Vec::new(),
-            is_settled: Marks::new(problem.network.nodes.len()),
+            is_settled: Marks::new(graph.node_count()),
             stakes: Vec::new(),
         }
     }
 
-    /// Adds the cases of a `merge` to `cases`, unless it is refused.
     pub fn sort(
         &mut self,
         merge: Merge,
         leeway: Leeway,
-        cases: &mut Cases,
         budget: &mut Budget,
-    ) -> Result<Result<Uncertainty, Refusal>, Limit> {
-        let (earlier_cases, most_work) = (cases.count(), self.states.work + leeway.most_work);
-        let mut left = Uncertainty::default();
-        self.stakes.clear();
-        let refusal = loop {
-            let (weight, work) = (self.states.weight(), self.states.work);
+    ) -> Result<Sorted, Limit> {
+        let (mut cases, mut left) = (Cases::default(), Uncertainty::default());
+        self.states.work = 0;
+        let outcome = loop {
+            let (weight, work_before) = (self.states.weight(), self.states.work);
             let verdict = self.judge(merge, leeway.negligible / weight);
             match verdict {
                 Verdict::Harmless | Verdict::Mixed => {}
@@ -145,34 +142,35 @@ impl<'a> Sorter<'a> {
                 Verdict::Case => {
                     let no_bypass = self.no_bypass(merge, weight, leeway.negligible);
                     self.charge(weight, no_bypass, &mut left);
-                    let (decisions, cut_off) = (self.states.decisions(), &self.cut_off[..]);
-                    let case = Case {
-                        node: merge.node,
-                        hub: merge.hub,
+                    let (Merge { node, hub, .. }, decisions) = (merge, self.states.decisions());
+                    cases.push(Case {
+                        node,
+                        hub,
                         decisions,
-                        cut_off,
+                        cut_off: &self.cut_off,
                         weight,
                         no_bypass,
-                    };
-                    cases.push(case, budget)?;
+                    });
                 }
             }
-            budget.poll(1 + self.states.work - work)?;
+            budget.poll(1 + self.states.work - work_before)?;
             if left.weight > leeway.most_weight || left.nearby > leeway.most_nearby {
-                break Refusal::Weak;
+                break Err(Refusal::Weak);
             }
-            if left.overall > leeway.most_overall || self.states.work > most_work {
-                break Refusal::Far;
+            if left.overall > leeway.most_overall || self.states.work > leeway.most_work {
+                break Err(Refusal::Far);
             }
             if matches!(verdict, Verdict::Mixed) {
                 self.states.decide_up(&self.open);
             } else if !self.states.turn_to_next_branch() {
-                return Ok(Ok(left));
+                break Ok(left);
             }
         };
         self.states.open_all();
-        cases.truncate(earlier_cases);
-        Ok(Err(refusal))
+        // These are copied, so that the working space keeps its room.
+        let (stakes, relied_on) = (self.stakes.drain(..), self.paths.relied_on.drain(..));
+        let (stakes, relied_on) = (stakes.collect(), relied_on.collect());
+        Ok(Sorted { outcome, cases, stakes, relied_on, work: self.states.work })
     }
 
     /// The `mass` is a product with a factor q for each element that is down.

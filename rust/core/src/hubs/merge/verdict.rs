@@ -105,7 +105,7 @@ impl Sorter<'_> {
         let is_anyone_hit = match self.purpose {
             Purpose::EachNode => !cut_off.is_empty(),
             Purpose::AllTerminals => {
-                cut_off.iter().any(|&it| self.problem.question.is_terminal(it))
+                cut_off.iter().any(|&it| self.graph.problem.question.is_terminal(it))
             }
         };
         match () {

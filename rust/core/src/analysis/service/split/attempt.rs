@@ -104,8 +104,7 @@ impl<'a> Attempt<'a> {
     }
 
     fn job(&self, piece: &Piece, at_hubs: &IdVec<HubId, Load>, aim: Aim) -> PieceStudy {
-        let cut_out =
-            piece.cut_out(&self.split.problem.network, |node| self.split.hubs.of_node[node]);
+        let cut_out = piece.cut_out(self.split.network, |node| self.split.hubs.of_node[node]);
         let consumers = self.split.asked(piece).map(|(node, asked)| {
             let Load { demand, customers, can_be_served } = match asked {
                 Asked::Node(node) => self.loads[node],
@@ -140,7 +139,7 @@ impl<'a> Attempt<'a> {
     }
 
     pub fn findings(&self) -> Findings {
-        let Splitter { study, terms, values, symbols, .. } = self.splitter;
+        let Splitter { study, values, symbols, .. } = self.splitter;
         let within = |position: usize| self.found[position].as_ref().map(|it| &it.supply[..]);
         let corrections = Corrections::new(&self.split.hubs, |element| values[symbols[element]]);
         let supplies = self.split.supplies(within, &corrections);
@@ -149,7 +148,7 @@ impl<'a> Attempt<'a> {
         let loss = corrections.loss_of(|node| self.loads[node].demand, &supplies.lost_by_hubs);
         self.add_measures_of_merges(&loss, &mut of_terms);
         let (birnbaum, birnbaum_error) =
-            measures_of_inputs(of_terms, terms, values, study.components.len());
+            measures_of_inputs(of_terms, study.tape.terms(), values, study.components.len());
         let supply = Vec::from_iter(self.group.nodes().map(|node| supplies.of_nodes[node]));
         // The cases' derivatives are not right to rounding, so a split is never called exact.
         let dropped = supply.iter().map(|it| it.undecided).fold(f64::MIN_POSITIVE, f64::max);

@@ -117,9 +117,8 @@ impl<'a> Attempts<'a> {
         if is_short_of_time(splitter.study.network.links.len(), budget) {
             self.survey(group, budget)?;
         }
-        let (problem, allowance) =
-            (splitter.problem_for(group), splitter.allowance(self.mean_lost));
-        let Some(mut attempt) = splitter.split(&problem, group, allowance, budget)? else {
+        let allowance = splitter.allowance(self.mean_lost);
+        let Some(mut attempt) = splitter.split(group, allowance, budget)? else {
             return self.survey(group, budget).map(|()| false);
         };
         let mut aim = splitter.aim_for_pieces(splitter.first_aim(self.mean_lost));

@@ -2,7 +2,7 @@
 
 use super::attempt::Attempt;
 use super::piece::Aim;
-use crate::algebra::{Rated, Rates, Symbol, Terms};
+use crate::algebra::{Rated, Rates, Symbol};
 use crate::analysis::service::group::Group;
 use crate::analysis::service::layout::Layout;
 use crate::analysis::service::part::{Findings, demand_weighted_mean, lost_by_bridges};
@@ -12,7 +12,7 @@ use crate::analysis::split::{MOST_SPLITS, aimed_rtol, double_fault, grow_hubs, l
 use crate::budget::{Budget, Limit};
 use crate::engines::{effort_to_split, may_be_split};
 use crate::hubs::{Allowance, Effort, Element, Purpose, chances_of_elements};
-use crate::problem::{Problem, Question};
+use crate::problem::Question;
 use crate::util::IdVec;
 
 /// A node may be off by the tolerance of half the mean loss. These shares of the tolerance of the
@@ -35,7 +35,6 @@ pub struct Splitter<'a> {
     pub mean_lost: f64,
     /// A lower bound on that chance for each consumer of the group that was looked at.
     pub(super) least_lost: Vec<f64>,
-    pub(super) terms: Terms,
     pub(super) values: IdVec<Symbol, Rated>,
     /// The term of each element of the network.
     pub(super) symbols: IdVec<Element, Symbol>,
@@ -43,10 +42,10 @@ pub struct Splitter<'a> {
 
 impl<'a> Splitter<'a> {
     pub fn new(study: &'a Study, effort: Effort) -> Self {
-        let (terms, mut values) = (study.tape.clone().finish(), IdVec::new());
-        terms.evaluate(&mut Rates, |input| study.components[input], &mut values);
+        let mut values = IdVec::new();
+        study.tape.terms().evaluate(&mut Rates, |input| study.components[input], &mut values);
         let (symbols, rtol) = (chances_of_elements(study.network), aimed_rtol(study.rtol));
-        Self { study, effort, rtol, mean_lost: 0.0, least_lost: Vec::new(), terms, values, symbols }
+        Self { study, effort, rtol, mean_lost: 0.0, least_lost: Vec::new(), values, symbols }
     }
 
     /// It is `None` unless the largest block is wide. One `group` stands for all here.
@@ -64,7 +63,7 @@ impl<'a> Splitter<'a> {
         let effort = largest.map(|block| effort_to_split(block, budget)).transpose()?;
         let Some(effort) = effort.flatten() else { return Ok(None) };
         let mut values: IdVec<Symbol, Rated> = IdVec::new();
-        tape.finish().evaluate(&mut Rates, |input| study.components[input], &mut values);
+        tape.terms().evaluate(&mut Rates, |input| study.components[input], &mut values);
         let by_bridges = lost_by_bridges(&blocks, root, &values);
         let value = |symbol: Symbol| values[symbol].chance;
         let alone = lost_alone(study.network, &group.sources, value);
@@ -91,8 +90,7 @@ impl<'a> Splitter<'a> {
         aim: Aim,
         budget: &mut Budget,
     ) -> Result<Option<Reached>, Limit> {
-        let problem = self.problem_for(group);
-        let attempt = self.split(&problem, group, self.allowance(aim.mean_lost), budget)?;
+        let attempt = self.split(group, self.allowance(aim.mean_lost), budget)?;
         Ok(attempt.map(|mut attempt| {
             let ending = attempt.study_pieces(self.aim_for_pieces(aim), budget);
             (attempt.findings(), ending)
@@ -108,24 +106,19 @@ impl<'a> Splitter<'a> {
         Aim { rtol: PIECE_SHARE * self.rtol, splits_left: aim.splits_left - 1, ..aim }
     }
 
-    pub fn problem_for(&self, group: &Group) -> Problem<Symbol> {
-        let network = self.study.network.clone();
-        let question = Question::connecting(network.nodes.len(), group.nodes());
-        let mut sources = group.sources.clone();
-        sources.sort_unstable();
-        sources.dedup();
-        Problem { network, question: Question { sources, ..question } }
-    }
-
     pub fn split<'b>(
         &'b self,
-        problem: &'b Problem<Symbol>,
         group: &'b Group,
         allowance: Allowance,
         budget: &mut Budget,
     ) -> Result<Option<Attempt<'b>>, Limit> {
-        let value = |symbol: Symbol| self.values[symbol].chance;
+        let (network, mut sources) = (self.study.network, group.sources.clone());
+        sources.sort_unstable();
+        sources.dedup();
+        let question =
+            Question { sources, ..Question::connecting(network.nodes.len(), group.nodes()) };
+        let (problem, value) = ((network, &question), |it: Symbol| self.values[it].chance);
         let hubs = grow_hubs(problem, value, Purpose::EachNode, allowance, self.effort, budget)?;
-        Ok(hubs.map(|hubs| Attempt::new(self, group, Split::new(problem, hubs))))
+        Ok(hubs.map(|hubs| Attempt::new(self, group, Split::new(network, question, hubs))))
     }
 }

@@ -94,7 +94,8 @@ impl<C: Chance + Sync, More: Send + Sync> Attempt<C, More> {
         budget: &mut Budget,
     ) -> Result<Option<Vec<Problem<C>>>, Limit> {
         let value = |chance| analysis.value(chance);
-        let hubs = grow_hubs(block, value, Purpose::AllTerminals, allowance, effort, budget)?;
+        let problem = (&block.network, &block.question);
+        let hubs = grow_hubs(problem, value, Purpose::AllTerminals, allowance, effort, budget)?;
         let Some(hubs) = hubs else { return Ok(None) };
         let chances = chances_of_elements(&block.network);
         self.ratio = self.ratio.and(ratio_of(&hubs, |element| value(chances[element])));
