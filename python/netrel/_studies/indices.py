@@ -110,7 +110,7 @@ class Study:
         # If a limit came before the switching stage, a fault may interrupt any of the demand.
         uncounted = self._demands.demand.sum() if figures["switching"] is None else 0.0
         return ComponentLosses(
-            components=self._network.components,
+            components=self._network,
             improvement=improvement,
             error=q * figures["birnbaum_error"] + while_switching * uncounted,
             birnbaum=figures["birnbaum"],

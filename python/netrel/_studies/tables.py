@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from netrel._network.components import Component
+    from netrel._network.network import Network
 
 # Values are neither ranked nor coloured if one may be off by more than this share of the greatest.
 # A smaller share would withhold rankings whose head is right, and a larger one show wrong ones.
@@ -130,8 +131,27 @@ class Consumers(Tabular):
         return Table(f"What each {kind} loses", [kind, *columns], rows, len(self), note)
 
 
+class _ComponentsOnDemand:
+    """A field that takes a network in place of its components, and makes those when it is read.
+
+    Making a million `Link` objects takes about as long as the whole study of them does.
+    """
+
+    def __get__(self, table: ComponentLosses | None, _: type) -> tuple[Component, ...]:
+        if table is None:
+            # This tells `dataclass` that the field has no default.
+            raise AttributeError("components")
+        held: Network | tuple[Component, ...] = vars(table)["components"]
+        if not isinstance(held, tuple):
+            held = vars(table)["components"] = held.components
+        return held
+
+    def __set__(self, table: ComponentLosses, given: Network | tuple[Component, ...]) -> None:
+        vars(table)["components"] = given
+
+
 @pickled_by_field
-@dataclass(frozen=True, slots=True, repr=False, eq=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class ComponentLosses(Tabular):
     """How much of the loss is due to each link, failing node and event.
 
@@ -164,7 +184,7 @@ class ComponentLosses(Tabular):
     [0.75, 0.25]
     """
 
-    components: tuple[Component, ...]
+    components: _ComponentsOnDemand = _ComponentsOnDemand()
     improvement: Floats
     error: Floats
     birnbaum: Floats
@@ -188,7 +208,7 @@ class ComponentLosses(Tabular):
         return positions
 
     def __len__(self) -> int:
-        return len(self.components)
+        return len(self.improvement)
 
     def to_pandas(self) -> pd.DataFrame:
         """Give all measures as a table.

@@ -78,7 +78,7 @@ pub fn service<'py>(
         // No bound would be true without the switching stage, so that comes first.
         let stage = |switching| SwitchingLoss::new(&plant, switching, &components, &groups, budget);
         let stage = switching.as_ref().map(stage).transpose()?;
-        Ok((stage, Service::new(&plant, &components, &groups, rtol, budget)))
+        Ok((stage, Service::new(plant, &components, &groups, rtol, budget)))
     })?;
     let (stage, outcome) = outcome.map_err(|limit| limit_error(limit, py.None()))?;
     answer_or_best(py, outcome, |service| Ok(figures(py, service, stage)))

@@ -5,8 +5,35 @@ use crate::algebra::Probability;
 use crate::budget::{Budget, Limit};
 use crate::problem::NodeId;
 
-/// An element, and whether it is up.
-pub type Decision = (Element, bool);
+/// An element, and whether it is up. Decisions are most of a large study's memory, so both are
+/// packed into one word, which sorts by the element.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Decision(u32);
+
+impl Decision {
+    pub fn new(element: Element, is_up: bool) -> Self {
+        let packed = 2 * element.0 + usize::from(is_up);
+        Self(packed.try_into().expect("a network has fewer than two billion elements"))
+    }
+
+    pub fn element(self) -> Element {
+        Element(self.0 as usize / 2)
+    }
+
+    pub fn is_up(self) -> bool {
+        self.0 % 2 == 1
+    }
+
+    /// The chance of being as decided, given the element's own.
+    pub fn chance(self, own: Probability) -> f64 {
+        if self.is_up() { own.p } else { own.q }
+    }
+
+    /// How that chance changes with the element's q.
+    pub fn sign(self) -> f64 {
+        if self.is_up() { -1.0 } else { 1.0 }
+    }
+}
 
 /// All states in which some elements are as decided. In each of them the nodes `cut_off` have no
 /// supply before a merge, and are supplied after it just when the hub is. No other node changes.
@@ -27,23 +54,18 @@ pub struct Case<'a> {
 
 impl Case<'_> {
     pub fn chance(&self, value: impl Fn(Element) -> Probability) -> f64 {
-        self.decisions.iter().map(|&(element, is_up)| side(value(element), is_up)).product()
+        self.decisions.iter().map(|it| it.chance(value(it.element()))).product()
     }
 
     /// The position of the decision on `element`, in a case that has been stored.
     pub fn position_of(&self, element: Element) -> Option<usize> {
-        self.decisions.binary_search_by_key(&element, |decision| decision.0).ok()
+        self.decisions.binary_search_by_key(&element, |it| it.element()).ok()
     }
 
     /// Whether a case that has been stored cuts off `node`.
     pub fn cuts_off(&self, node: NodeId) -> bool {
         self.cut_off.binary_search(&node).is_ok()
     }
-}
-
-/// The chance of being as decided.
-pub fn side(chance: Probability, is_up: bool) -> f64 {
-    if is_up { chance.p } else { chance.q }
 }
 
 /// A list of cases. There can be millions, so their lists are stored end to end, each sorted.

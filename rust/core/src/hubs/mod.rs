@@ -43,7 +43,7 @@ mod states;
 use crate::algebra::{Chance, Symbol};
 use crate::problem::{Network, NodeId};
 use crate::util::{IdVec, id_type};
-pub use cases::{Case, Cases, side};
+pub use cases::{Case, Cases, Decision};
 pub use effort::Effort;
 pub use pieces::{Piece, Pieces};
 pub use skeleton::{Anchor, Skeleton, Way};

@@ -89,7 +89,7 @@ impl Skeleton {
             visit(anchor_of_node(node, self.chain_count()), None);
             for &Neighbour { link: (chain, end), .. } in self.chains_at.of(node) {
                 let position = case.position_of(Element(chain.0));
-                let is_up = position.map(|position| case.decisions[position].1);
+                let is_up = position.map(|position| case.decisions[position].is_up());
                 if is_up != Some(true) {
                     visit(anchor_of_chain(chain, end), position);
                 }

@@ -63,7 +63,7 @@ impl<'a> States<'a> {
     }
 
     pub fn down(&self) -> impl Iterator<Item = Element> + use<'_> {
-        self.decisions.iter().filter(|(_, is_up)| !is_up).map(|&(element, _)| element)
+        self.decisions.iter().filter(|it| !it.is_up()).map(|it| it.element())
     }
 
     /// See [`super::Case::weight`]. It is never rounded to zero, which would claim too much.
@@ -75,7 +75,7 @@ impl<'a> States<'a> {
     pub fn decide_up(&mut self, elements: &[Element]) {
         for &element in elements {
             if std::mem::replace(&mut self.status[element], Status::Up) == Status::Open {
-                self.decisions.push((element, true));
+                self.decisions.push(Decision::new(element, true));
             }
         }
     }
@@ -83,10 +83,11 @@ impl<'a> States<'a> {
     /// Moves on to the next set that has not been visited, and says whether there is one. The last
     /// element that is up goes down, and the later ones are open again.
     pub fn turn_to_next_branch(&mut self) -> bool {
-        while let Some((element, is_up)) = self.decisions.pop() {
+        while let Some(last) = self.decisions.pop() {
+            let (element, is_up) = (last.element(), last.is_up());
             self.status[element] = if is_up { Status::Down } else { Status::Open };
             if is_up {
-                self.decisions.push((element, false));
+                self.decisions.push(Decision::new(element, false));
                 return true;
             }
         }
@@ -94,7 +95,7 @@ impl<'a> States<'a> {
     }
 
     pub fn open_all(&mut self) {
-        self.decisions.drain(..).for_each(|(element, _)| self.status[element] = Status::Open);
+        self.decisions.drain(..).for_each(|it| self.status[it.element()] = Status::Open);
     }
 
     /// Whether `link` works if all is up that is available.

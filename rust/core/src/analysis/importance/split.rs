@@ -22,7 +22,7 @@ use crate::analysis::split::{move_to_tape, uncertain_symbols};
 use crate::analysis::symbolic::ReducedTape;
 use crate::budget::{Budget, Limit};
 use crate::engines::{Stats, may_be_split};
-use crate::hubs::{Hubs, Stake, side};
+use crate::hubs::{Decision, Hubs, Stake};
 use crate::problem::Problem;
 use crate::reduce::Reduced;
 use crate::tighten::BlockValue;
@@ -117,14 +117,12 @@ impl<'a> SplitImportance<'a> {
         let (mut factors, mut scratch) = (Vec::new(), Vec::new());
         for case in cases.iter() {
             factors.clear();
-            factors.extend(case.decisions.iter().map(|&(element, is_up)| Dual {
-                value: side(values[skeleton.symbols[element]], is_up),
-                change: 0.0,
-            }));
+            let symbol = |decision: &Decision| skeleton.symbols[decision.element()];
+            let chances = case.decisions.iter().map(|it| it.chance(values[symbol(it)]));
+            factors.extend(chances.map(|value| Dual { value, change: 0.0 }));
             Dual::leave_each_out(&mut factors, &mut scratch);
-            for (&(element, _), others) in case.decisions.iter().zip(&factors).filter(|it| !it.0.1)
-            {
-                own[skeleton.symbols[element]].least_slope += others.value * (1.0 - case.no_bypass);
+            for (down, others) in case.decisions.iter().zip(&factors).filter(|it| !it.0.is_up()) {
+                own[symbol(down)].least_slope += others.value * (1.0 - case.no_bypass);
             }
         }
         skeleton.terms.pass_down(&mut own, |symbol| values[symbol], Shift::add);

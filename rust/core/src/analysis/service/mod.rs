@@ -80,7 +80,7 @@ impl Service {
     /// measure are known to `rtol` × L. Each consumer's chance of being cut off is known to `rtol`
     /// times the larger of that chance and the mean one.
     pub fn new(
-        plant: &Plant,
+        plant: Plant,
         components: &[Rated],
         groups: &[Consumers],
         rtol: f64,
@@ -92,7 +92,7 @@ impl Service {
         });
         let zoned = Zoned::new(&network, &plant.devices, &mut tape);
         // A large network has no room for a copy that is not needed.
-        drop(network);
+        drop((network, plant));
         let intact = intact.as_ref().unwrap_or(&zoned);
         let study =
             Study { network: &zoned.network, tape: &tape, components, rtol, mean_lost: None };

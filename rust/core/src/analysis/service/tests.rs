@@ -53,7 +53,7 @@ impl Case {
     }
 
     fn service(&self, rtol: f64, budget: &mut Budget) -> Result<Service, Stopped<Service>> {
-        Service::new(&self.plant, &self.components, &self.groups, rtol, budget)
+        Service::new(self.plant.clone(), &self.components, &self.groups, rtol, budget)
     }
 
     /// Each node's chance of being cut off, by enumeration, with one component perhaps held.

@@ -5,7 +5,7 @@
 
 use crate::algebra::{Dual, Rated, Rates, Symbol};
 use crate::analysis::Supply;
-use crate::hubs::{Anchor, Case, Element, HubId, Hubs, Stake, Way, side};
+use crate::hubs::{Anchor, Case, Element, HubId, Hubs, Way};
 use crate::problem::NodeId;
 use crate::util::{IdVec, filled};
 
@@ -18,10 +18,9 @@ pub struct Corrections<'a> {
 
 /// What the cases mean for the loss of some demand.
 pub struct CaseLoss {
-    /// Birnbaum's measure of each element of the whole network, for the demand that they cut off.
+    /// Birnbaum's measure of each element of the whole network, by [`Element::symbol`], for the
+    /// demand that they cut off.
     pub birnbaum: IdVec<Symbol, f64>,
-    /// The stake of each. Both lists go by [`Element::symbol`].
-    pub stakes: IdVec<Symbol, Stake>,
     /// A bound on the mean of that demand where the hub has no supply. It also holds given that any
     /// component is up.
     pub in_vain: f64,
@@ -59,9 +58,9 @@ impl<'a> Corrections<'a> {
         for case in cases.iter() {
             // The change is that in a unit of time, if the elements fail at their frequencies.
             factors.clear();
-            factors.extend(case.decisions.iter().map(|&(element, is_up)| {
-                let Rated { chance, frequency } = self.value(element);
-                Dual { value: side(chance, is_up), change: sign(is_up) * frequency }
+            factors.extend(case.decisions.iter().map(|decision| {
+                let Rated { chance, frequency } = self.value(decision.element());
+                Dual { value: decision.chance(chance), change: decision.sign() * frequency }
             }));
             let whole = Dual::leave_each_out(&mut factors, &mut scratch);
             let in_vain = share_in_vain(&case, lost_by_hubs);
@@ -111,8 +110,8 @@ impl<'a> Corrections<'a> {
             // The case's loss is linear in the demand on its anchors. An anchor's demand takes the
             // place of the decision that it leaves out, so it rides on that factor as its change.
             factors.clear();
-            factors.extend(case.decisions.iter().map(|&(element, is_up)| Dual {
-                value: side(self.value(element).chance, is_up),
+            factors.extend(case.decisions.iter().map(|decision| Dual {
+                value: decision.chance(self.value(decision.element()).chance),
                 change: 0.0,
             }));
             anchors.clear();
@@ -126,9 +125,9 @@ impl<'a> Corrections<'a> {
             for &(anchor, left_out) in &anchors {
                 reached[anchor] += left_out.map_or(whole, |it| factors[it]).value;
             }
-            for (&(element, is_up), others) in case.decisions.iter().zip(&factors) {
+            for (decision, others) in case.decisions.iter().zip(&factors) {
                 let slope = on_whole * others.value + others.change;
-                birnbaum[skeleton.symbols[element]] += sign(is_up) * slope;
+                birnbaum[skeleton.symbols[decision.element()]] += decision.sign() * slope;
             }
             in_vain += most * share_in_vain(&case, lost_by_hubs);
             at_stake += if case.hub == HubId::ROOT { 0.0 } else { most };
@@ -137,17 +136,23 @@ impl<'a> Corrections<'a> {
             birnbaum[up] -= reached[anchor] * demand(node) * chance(down).q;
             birnbaum[down] += reached[anchor] * demand(node) * chance(up).p;
         }
-        skeleton.terms.pass_down(&mut birnbaum, chance, |own, decides, it| *own += decides * it);
-        let mut stakes: IdVec<Symbol, Stake> = filled(self.values.len(), Stake::default());
-        skeleton.symbols.iter().zip(&self.hubs.stakes).for_each(|(&it, &stake)| stakes[it] = stake);
-        skeleton.terms.pass_down(&mut stakes, chance, Stake::add);
-        CaseLoss { birnbaum, stakes, in_vain, at_stake }
+        skeleton.terms.pass_down(&mut birnbaum, chance, add_derivative);
+        CaseLoss { birnbaum, in_vain, at_stake }
+    }
+
+    /// For each element of the whole network, by [`Element::symbol`], how much more may be
+    /// undecided while it is down.
+    pub fn more_undecided_if_down(&self) -> IdVec<Symbol, f64> {
+        let Hubs { skeleton, stakes, .. } = self.hubs;
+        let mut slopes: IdVec<Symbol, f64> = filled(self.values.len(), 0.0);
+        skeleton.symbols.iter().zip(stakes).for_each(|(&it, stake)| slopes[it] = stake.slope);
+        skeleton.terms.pass_down(&mut slopes, |it| self.values[it].chance, add_derivative);
+        slopes
     }
 }
 
-/// How the chance of a decision changes with its element's q.
-fn sign(is_up: bool) -> f64 {
-    if is_up { -1.0 } else { 1.0 }
+fn add_derivative(own: &mut f64, decides: f64, of_term: f64) {
+    *own += decides * of_term;
 }
 
 /// A bound on the share of a case in which the hub has no supply, so that the merge is in vain.

@@ -199,7 +199,8 @@ impl<'a> Sorter<'a> {
             return;
         }
         let mut least = weight * (1.0 - no_bypass);
-        for &(element, is_up) in self.states.decisions() {
+        for decision in self.states.decisions() {
+            let (element, is_up) = (decision.element(), decision.is_up());
             let Probability { p, q } = self.states.chances[element];
             least *= if is_up { p } else { 1.0 };
             let slope = if is_up { 0.0 } else { weight / q };

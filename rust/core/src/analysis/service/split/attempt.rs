@@ -17,7 +17,7 @@ use crate::algebra::{Chance, Symbol};
 use crate::analysis::service::group::Group;
 use crate::analysis::service::measure::{Measure, measures_of_inputs};
 use crate::analysis::service::part::Findings;
-use crate::analysis::split::corrections::{CaseLoss, Corrections};
+use crate::analysis::split::corrections::Corrections;
 use crate::analysis::split::each_node::{Asked, Split, Supplies};
 use crate::analysis::split::jobs::run_all;
 use crate::analysis::split::{uncertain_symbols, weighed};
@@ -145,8 +145,7 @@ impl<'a> Attempt<'a> {
         let supplies = self.split.supplies(within, &corrections);
         let mut of_terms: IdVec<Symbol, Measure> = filled(values.len(), Measure::default());
         self.add_measures_of_pieces(&supplies, &mut of_terms);
-        let loss = corrections.loss_of(|node| self.loads[node].demand, &supplies.lost_by_hubs);
-        self.add_measures_of_merges(&loss, &mut of_terms);
+        self.add_measures_of_merges(corrections, &supplies, &mut of_terms);
         let (birnbaum, birnbaum_error) =
             measures_of_inputs(of_terms, study.tape.terms(), values, study.components.len());
         let supply = Vec::from_iter(self.group.nodes().map(|node| supplies.of_nodes[node]));
@@ -170,14 +169,21 @@ impl<'a> Attempt<'a> {
     }
 
     /// Adds the measures of C, and the bounds on those of g and h.
-    fn add_measures_of_merges(&self, loss: &CaseLoss, of_terms: &mut IdVec<Symbol, Measure>) {
+    fn add_measures_of_merges(
+        &self,
+        corrections: Corrections,
+        supplies: &Supplies,
+        of_terms: &mut IdVec<Symbol, Measure>,
+    ) {
         let (Splitter { values, symbols, .. }, hubs) = (self.splitter, &self.split.hubs);
+        let loss = corrections.loss_of(|node| self.loads[node].demand, &supplies.lost_by_hubs);
+        let more_undecided = corrections.more_undecided_if_down();
         let total_demand: f64 = self.loads.iter().map(|load| load.demand).sum();
         // If a limit came before some piece's first reading, any demand may hang on anything.
         let unknown = if self.found.iter().any(Option::is_none) { 1.0 } else { 0.0 };
         for (element, &symbol) in symbols.iter_enumerated().filter(|(_, it)| !it.is_certain()) {
             let chance = values[symbol].chance;
-            let undecided = unknown + hubs.undecided + loss.stakes[element.symbol()].slope;
+            let undecided = unknown + hubs.undecided + more_undecided[element.symbol()];
             // The minimum ignores the NaN of a component that never fails.
             let in_vain = (loss.in_vain / chance.q).min(loss.at_stake / weighed(symbol, chance).q);
             let error = total_demand * undecided + in_vain;
