@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -35,7 +37,8 @@ _OTHER_NAMES = {
 class Plant(NamedTuple):
     """A network with its devices, as the core takes it."""
 
-    structure: _core.Graph
+    make_structure: Callable[[], _core.Graph]
+    """The core calls this, so that it can free the graph once it has its own copy."""
     devices: Flags
     """A row for each link, which says whether a zone ends at its first and at its second node."""
     out_links: list[int]
@@ -56,7 +59,8 @@ class Protection:
     def plant(self) -> Plant:
         """The network with the devices of either kind."""
         devices = _or_everywhere(self._breakers | self._switches) | self._standby[:, None]
-        return Plant(core_structure(self._network), devices, *positions_by_kind(self._out).values())
+        make_structure = partial(core_structure, self._network)
+        return Plant(make_structure, devices, *positions_by_kind(self._out).values())
 
     def probabilities(self) -> ComponentProbabilities:
         """The probabilities of the components. One that is out needs none of its own."""

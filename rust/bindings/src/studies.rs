@@ -16,7 +16,8 @@ type Array<'py, T> = Bound<'py, PyArray1<T>>;
 /// A network's structure with its devices. Each field is read from the attribute of its name.
 #[derive(FromPyObject)]
 pub struct PlantArguments<'py> {
-    structure: PyRef<'py, Graph>,
+    /// A function that makes the [`Graph`] of the structure.
+    make_structure: Bound<'py, PyAny>,
     /// A row for each link, which says whether it has a device at each end.
     devices: PyReadonlyArray2<'py, bool>,
     out_links: Vec<usize>,
@@ -61,7 +62,7 @@ pub fn service<'py>(
     pieces: Option<PieceOptions>,
     limits: Limits,
 ) -> PyResult<Figures<'py>> {
-    let (py, storage, plant) = (components.py(), plant.structure.storage(), plant.converted()?);
+    let (py, (plant, storage)) = (components.py(), plant.converted()?);
     let rated = |&[p, q, frequency]: &[f64; 3]| {
         // Adding zero turns a negative zero, which the core refuses, into a plain one.
         Rated { chance: Probability { p: p + 0.0, q: q + 0.0 }, frequency }
@@ -128,7 +129,7 @@ pub fn outages<'py>(
     top: usize,
     limits: Limits,
 ) -> PyResult<OutageArrays<'py>> {
-    let (py, storage, plant) = (q.py(), plant.structure.storage(), plant.converted()?);
+    let (py, (plant, storage)) = (q.py(), plant.converted()?);
     let sources: Vec<NodeId> = sources.into_iter().map(NodeId).collect();
     let (demand, q) = (demand.to_vec()?.into(), q.to_vec()?);
     let Outages { ranked, nodes, unreached } = limits.run_to_end(py, storage, |budget| {
@@ -147,20 +148,23 @@ pub fn outages<'py>(
 /// The zone of each link, and that of each node.
 #[pyfunction]
 pub fn zones(plant: PlantArguments<'_>) -> PyResult<(Vec<usize>, Vec<usize>)> {
-    let Plant { structure, devices, .. } = plant.converted()?;
+    let (Plant { structure, devices, .. }, _) = plant.converted()?;
     let zones = Zones::new(&structure, &devices);
     let of_links = structure.links.keys().map(|link| zones.of_link(link)).collect();
     Ok((of_links, structure.nodes.keys().map(|node| zones.of_node(node)).collect()))
 }
 
 impl PlantArguments<'_> {
-    fn converted(&self) -> PyResult<Plant> {
-        let (structure, devices) = (self.structure.network()?, devices_in(&self.devices)?);
+    /// Also returns the graph's [storage](Graph::storage).
+    fn converted(&self) -> PyResult<(Plant, usize)> {
+        let graph: PyRef<Graph> = self.make_structure.call0()?.extract()?;
+        let (structure, devices) = (graph.network()?, devices_in(&self.devices)?);
         let out = (self.out_links.iter().map(|&link| Component::Link(LinkId(link))))
             .chain(self.out_nodes.iter().map(|&node| Component::Node(NodeId(node))))
             .chain(self.out_events.iter().map(|&event| Component::Event(ConditionId(event))));
         let fits = devices.len() == structure.links.len();
-        fits.then(|| Plant { structure, devices, out: out.collect() }).ok_or_else(mismatch)
+        fits.then(|| (Plant { structure, devices, out: out.collect() }, graph.storage()))
+            .ok_or_else(mismatch)
     }
 }
 

@@ -40,7 +40,7 @@ mod pieces;
 mod skeleton;
 mod states;
 
-use crate::algebra::{Chance, Symbol};
+use crate::algebra::Chance;
 use crate::problem::{Network, NodeId};
 use crate::util::{IdVec, id_type};
 pub use cases::{Case, Cases, Decision};
@@ -61,13 +61,6 @@ impl HubId {
 id_type! {
     /// The position of a link, a node or a condition in the list of all three, in that order.
     Element
-}
-
-impl Element {
-    /// The input that stands for this element of the whole network, among the skeleton's terms.
-    pub fn symbol(self) -> Symbol {
-        Symbol::of_input(self.0)
-    }
 }
 
 /// The hub of each node, if it is a member of one.

@@ -10,7 +10,7 @@
 
 use super::{Case, Element, Purpose, chances_of_elements};
 use crate::algebra::{Algebra, Chance, Symbol, Tape, Terms};
-use crate::problem::{Component, Link, LinkId, Network, NodeId, Problem, Question};
+use crate::problem::{Link, LinkId, Network, NodeId, Problem, Question};
 use crate::util::{Adjacency, IdVec, Neighbour, filled, id_type};
 
 id_type! {
@@ -33,8 +33,9 @@ pub struct Way {
 }
 
 pub struct Skeleton {
-    /// The inputs are the elements of the whole network.
     pub terms: Terms,
+    /// The element of the whole network that each input is. Those that are certain are left out.
+    inputs: Vec<Element>,
     /// The term of each element of the skeleton.
     pub symbols: IdVec<Element, Symbol>,
     /// The ways of all nodes, those of the skeleton too. Only [`Purpose::EachNode`] has any.
@@ -53,8 +54,11 @@ impl Skeleton {
         purpose: Purpose,
     ) -> (Self, Problem<Symbol>) {
         let mut tape = Tape::new();
-        let network = with_element_symbols(whole, &mut tape);
-        let mut problem = Problem { network, question: question.clone() };
+        let mut problem =
+            Problem { network: whole.clone(), question: question.clone() }.with_symbols(&mut tape);
+        let elements = chances_of_elements(whole).into_iter_enumerated();
+        let inputs =
+            elements.filter(|(_, it)| !it.is_certain()).map(|(element, _)| element).collect();
         let mut builder = Builder::new(&problem, purpose, tape);
         let is_for_each = purpose == Purpose::EachNode;
         let dead_ends = if is_for_each { builder.peel_dead_ends() } else { Vec::new() };
@@ -70,7 +74,12 @@ impl Skeleton {
         let single_links = single_links.into_iter().map(|link| problem.network.links[link]);
         problem.network.links = chains.into_iter().chain(single_links).collect();
         let symbols = chances_of_elements(&problem.network);
-        (Self { terms: tape.finish(), symbols, ways, first_ends, chains_at }, problem)
+        (Self { terms: tape.finish(), inputs, symbols, ways, first_ends, chains_at }, problem)
+    }
+
+    /// Each element of the whole network that is not certain, with its symbol among the terms.
+    pub fn inputs(&self) -> impl Iterator<Item = (Element, Symbol)> {
+        self.inputs.iter().copied().zip((0..).map(Symbol::of_input))
     }
 
     pub fn chain_count(&self) -> usize {
@@ -108,7 +117,7 @@ impl Skeleton {
         value: impl Fn(Element) -> A::Value,
     ) -> IdVec<Symbol, A::Value> {
         let mut values = IdVec::new();
-        self.terms.evaluate(algebra, |input| value(Element(input)), &mut values);
+        self.terms.evaluate(algebra, |input| value(self.inputs[input]), &mut values);
         values
     }
 }
@@ -119,18 +128,6 @@ fn anchor_of_chain(chain: LinkId, state: usize) -> Anchor {
 
 fn anchor_of_node(node: NodeId, chain_count: usize) -> Anchor {
     Anchor(ANCHORS_PER_CHAIN * chain_count + node.0)
-}
-
-/// Makes each element an input of `tape`. One that is certain keeps a constant all the same.
-fn with_element_symbols<C: Chance>(whole: &Network<C>, tape: &mut Tape) -> Network<Symbol> {
-    let Network { links, nodes, conditions } = whole;
-    (0..links.len() + nodes.len() + conditions.len()).for_each(|_| _ = tape.add_input());
-    whole.clone().map_chances(|component, chance| match component {
-        _ if chance.is_certain() => tape.certain(chance.can_work()),
-        Component::Link(link) => Symbol::of_input(link.0),
-        Component::Node(node) => Symbol::of_input(links.len() + node.0),
-        Component::Event(event) => Symbol::of_input(links.len() + nodes.len() + event.0),
-    })
 }
 
 /// A step to a node, over a link.

@@ -108,15 +108,6 @@ impl Problem {
         });
         (structure, probabilities)
     }
-
-    /// Makes each component that is not certain an input of `tape`.
-    pub(crate) fn with_symbols(self, tape: &mut Tape) -> Problem<Symbol> {
-        self.map_chances(|_, chance| match () {
-            () if !chance.can_work() => Symbol::NEVER,
-            () if !chance.can_fail() => Symbol::ALWAYS,
-            () => tape.add_input(),
-        })
-    }
 }
 
 impl<C: Chance> Problem<C> {
@@ -147,6 +138,15 @@ impl<C: Chance> Problem<C> {
 
     pub(crate) fn map_chances<D>(self, new: impl FnMut(Component, C) -> D) -> Problem<D> {
         Problem { network: self.network.map_chances(new), question: self.question }
+    }
+
+    /// Makes each component that is not certain an input of `tape`.
+    pub(crate) fn with_symbols(self, tape: &mut Tape) -> Problem<Symbol> {
+        self.map_chances(|_, chance| match () {
+            () if !chance.can_work() => Symbol::NEVER,
+            () if !chance.can_fail() => Symbol::ALWAYS,
+            () => tape.add_input(),
+        })
     }
 
     pub(crate) fn add_node(&mut self, node: Node<C>, terminal_count: usize) -> NodeId {

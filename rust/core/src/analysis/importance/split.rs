@@ -126,8 +126,8 @@ impl<'a> SplitImportance<'a> {
             }
         }
         skeleton.terms.pass_down(&mut own, |symbol| values[symbol], Shift::add);
-        for (element, &symbol) in chances.iter_enumerated().filter(|(_, it)| !it.is_certain()) {
-            shifts[symbol].add(1.0, own[element.symbol()]);
+        for (element, input) in skeleton.inputs() {
+            shifts[chances[element]].add(1.0, own[input]);
         }
     }
 }

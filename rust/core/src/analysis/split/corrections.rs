@@ -18,8 +18,7 @@ pub struct Corrections<'a> {
 
 /// What the cases mean for the loss of some demand.
 pub struct CaseLoss {
-    /// Birnbaum's measure of each element of the whole network, by [`Element::symbol`], for the
-    /// demand that they cut off.
+    /// Birnbaum's measure of each term of the skeleton, for the demand that they cut off.
     pub birnbaum: IdVec<Symbol, f64>,
     /// A bound on the mean of that demand where the hub has no supply. It also holds given that any
     /// component is up.
@@ -140,8 +139,7 @@ impl<'a> Corrections<'a> {
         CaseLoss { birnbaum, in_vain, at_stake }
     }
 
-    /// For each element of the whole network, by [`Element::symbol`], how much more may be
-    /// undecided while it is down.
+    /// For each term of the skeleton, how much more may be undecided while it is down.
     pub fn more_undecided_if_down(&self) -> IdVec<Symbol, f64> {
         let Hubs { skeleton, stakes, .. } = self.hubs;
         let mut slopes: IdVec<Symbol, f64> = filled(self.values.len(), 0.0);

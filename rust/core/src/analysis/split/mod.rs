@@ -131,8 +131,7 @@ pub fn double_fault<C: Chance>(network: &Network<C>, value: impl Fn(C) -> Probab
 /// Makes each symbol of `problem` an input of `tape`, and returns the symbols that those were.
 pub fn move_to_tape(problem: Problem<Symbol>, tape: &mut Tape) -> (Problem<Symbol>, Vec<Symbol>) {
     let symbols = uncertain_symbols(&problem.network).collect();
-    let new = |_, symbol: Symbol| if symbol.is_certain() { symbol } else { tape.add_input() };
-    (problem.map_chances(new), symbols)
+    (problem.with_symbols(tape), symbols)
 }
 
 /// The symbols that [`move_to_tape`] makes inputs, in their order.

@@ -13,7 +13,7 @@
 
 use super::piece::{Aim, PieceFindings, PieceStudy};
 use super::splitter::Splitter;
-use crate::algebra::{Chance, Symbol};
+use crate::algebra::Symbol;
 use crate::analysis::service::group::Group;
 use crate::analysis::service::measure::{Measure, measures_of_inputs};
 use crate::analysis::service::part::Findings;
@@ -181,13 +181,13 @@ impl<'a> Attempt<'a> {
         let total_demand: f64 = self.loads.iter().map(|load| load.demand).sum();
         // If a limit came before some piece's first reading, any demand may hang on anything.
         let unknown = if self.found.iter().any(Option::is_none) { 1.0 } else { 0.0 };
-        for (element, &symbol) in symbols.iter_enumerated().filter(|(_, it)| !it.is_certain()) {
-            let chance = values[symbol].chance;
-            let undecided = unknown + hubs.undecided + more_undecided[element.symbol()];
+        for (element, input) in hubs.skeleton.inputs() {
+            let (symbol, chance) = (symbols[element], values[symbols[element]].chance);
+            let undecided = unknown + hubs.undecided + more_undecided[input];
             // The minimum ignores the NaN of a component that never fails.
             let in_vain = (loss.in_vain / chance.q).min(loss.at_stake / weighed(symbol, chance).q);
             let error = total_demand * undecided + in_vain;
-            of_terms[symbol].add(1.0, Measure { birnbaum: loss.birnbaum[element.symbol()], error });
+            of_terms[symbol].add(1.0, Measure { birnbaum: loss.birnbaum[input], error });
         }
     }
 }
