@@ -1,7 +1,7 @@
 """Whole grids and towns, which are split at hubs: their times, and how those grow with the size.
 
-Building or reading a network is off the clock. Each case has a process of its own, whose peak
-memory includes the network. Times are also given in the yards of `growth`.
+Each run gets a new network, which is built or read off the clock. Each case has a process of its own,
+whose peak memory includes the network. Times are also given in the yards of `growth`.
 """
 
 import random
@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import connected_components
 import netrel
 from cases import graph_of, matpower_case, packaged_file
 from growth import yard_seconds
-from timing import best_time, header, in_own_process, peak_mebibytes, row
+from timing import best_time_after, header, in_own_process, peak_mebibytes, row
 
 # A town has a source for every so many nodes, unless it has only one.
 NODES_PER_SOURCE = 100
@@ -78,11 +78,15 @@ def network_of(case: Case) -> tuple[netrel.Network, list[object]]:
 
 def measure(case: Case, call: str, threads: int | None = None) -> tuple[float, int, int]:
     """The seconds, the peak MiB and the number of nodes. `service` has a demand of 1 at each."""
-    network, sources = network_of(case)
-    options = {"demand": np.ones(len(network.nodes))} if call == "service" else {"rtol": 1e-6}
-    options |= {"sources": sources, "threads": threads, "progress": False}
-    seconds, _ = best_time(lambda: getattr(netrel, call)(network, **options), enough=2)
-    return seconds, peak_mebibytes(), len(network.nodes)
+
+    def ask(made: tuple[netrel.Network, list[object]]) -> int:
+        network, sources = made
+        own = {"demand": np.ones(len(network.nodes))} if call == "service" else {"rtol": 1e-6}
+        getattr(netrel, call)(network, sources=sources, threads=threads, progress=False, **own)
+        return len(network.nodes)
+
+    seconds, count = best_time_after(lambda: network_of(case), ask, enough=1)
+    return seconds, peak_mebibytes(), count
 
 
 def title_of(case: Case) -> str:

@@ -38,6 +38,7 @@ UPWARD_IMPORTS = {
     ("_base.errors", ""),
     ("_core", "_network.core_graph"),
     ("_core", "_runtime.limits"),
+    ("_core", "_runtime.pieces"),
     ("_core", "_studies.demands"),
     ("_core", "_studies.protection"),
 }

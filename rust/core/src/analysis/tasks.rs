@@ -7,7 +7,7 @@ use super::service::PieceStudy;
 use super::split::jobs::{Kind, decoded, run_encoded};
 use crate::budget::Budget;
 
-/// Does a `task` that an [`crate::Executor`] was given, and returns its outcome. A limit is part of
+/// Does a `task` that an [`crate::budget::Executor`] was given, and returns its outcome. A limit is part of
 /// the outcome.
 pub fn run_task(task: &[u8], budget: &mut Budget) -> Vec<u8> {
     let (kind, jobs) = decoded(task);

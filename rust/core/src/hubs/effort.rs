@@ -11,7 +11,7 @@ pub struct Effort {
     pub most_nodes_seen: usize,
     /// A node with fewer links, dead ends aside, is not merged.
     pub fewest_links: usize,
-    /// The most that the cases of one merge may weigh. A node that is cut off more often is left to
+    /// The most that the cases of one merge may weigh, events aside. A node that is cut off more often is left to
     /// the sweep, which is the faster where there are many ways to fail.
     pub most_weight: f64,
     /// So many merges are searched at once at first. More follow while few are refused.

@@ -1,12 +1,17 @@
 //! How likely it is, within a case, that what is down makes no difference to the merged network.
 //!
 //! A link that is down is *bypassed* if the merged hub reaches both its ends without it, and a node
-//! if the hub so reaches all its neighbours. Putting it up again would then join only what is joined.
+//! if the hub so reaches all its neighbours. An event is if all that needs it is. Putting any of
+//! them up again would then join only what is joined.
 
 use super::{Merge, Sorter};
 use crate::hubs::paths::{Ending, Goal};
 use crate::hubs::{Element, HubId, Purpose, Stake};
-use crate::problem::{LinkId, NodeId, Problem};
+use crate::problem::{Component, NodeId, Problem};
+
+/// The events of a case are followed to at most this many links, nodes and gates that read them.
+/// Each takes searches of its own, and more are seldom all near the hub.
+const MOST_READERS: usize = 8;
 
 impl Sorter<'_> {
     /// Finds [`crate::hubs::Case::no_bypass`] for the case at this point of the tree. The search
@@ -31,6 +36,9 @@ impl Sorter<'_> {
             }
             // A region that is closed off holds no supply for the hub, but it may hold a terminal.
             sum += if is_closed_off && !is_for_all { 0.0 } else { bound };
+            if sum >= 1.0 {
+                break;
+            }
         }
         sum.min(1.0)
     }
@@ -38,21 +46,30 @@ impl Sorter<'_> {
     /// The nodes next to what is down, or `None` if reaching them would not make up for it.
     fn ends_to_reach(&self, merge: Merge) -> Option<Vec<NodeId>> {
         let Problem { network, question } = &self.graph.problem;
-        let mut ends = Vec::new();
-        for Element(position) in self.states.down() {
-            let Some(node) = position.checked_sub(network.links.len()).map(NodeId) else {
-                ends.extend(network.links[LinkId(position)].ends);
-                continue;
-            };
-            // No search follows an event to all that needs it.
-            if node.0 >= network.nodes.len()
-                || merge.membership[node].is_some_and(|other| other != merge.hub)
-                || self.purpose == Purpose::AllTerminals && question.is_terminal(node)
-            {
-                return None;
+        let (mut ends, mut pending) = (Vec::new(), Vec::from_iter(self.states.down()));
+        let mut readers = 0;
+        while let Some(element) = pending.pop() {
+            match self.graph.component(element) {
+                Component::Link(link) => ends.extend(network.links[link].ends),
+                Component::Node(node) => {
+                    if merge.membership[node].is_some_and(|other| other != merge.hub)
+                        || self.purpose == Purpose::AllTerminals && question.is_terminal(node)
+                    {
+                        return None;
+                    }
+                    ends.extend(self.graph.at(node).iter().map(|neighbour| neighbour.node));
+                }
+                Component::Event(condition) => {
+                    readers += self.graph.readers_of(condition).len();
+                    if readers > MOST_READERS {
+                        return None;
+                    }
+                    pending.extend(self.graph.readers_of(condition));
+                }
             }
-            ends.extend(self.graph.at(node).iter().map(|neighbour| neighbour.node));
         }
+        ends.sort_unstable();
+        ends.dedup();
         Some(ends)
     }
 

@@ -25,7 +25,7 @@ use super::states::States;
 use super::{Element, HubId, Membership, Purpose, Stake};
 use crate::algebra::Probability;
 use crate::budget::{Budget, Limit};
-use crate::problem::NodeId;
+use crate::problem::{Component, NodeId};
 use crate::util::{IdVec, Marks};
 use verdict::Verdict;
 
@@ -71,6 +71,7 @@ pub struct Uncertainty {
     pub overall: f64,
     /// What concerns only the nodes of the cases.
     nearby: f64,
+    /// The weight of the cases in which no event is down.
     weight: f64,
 }
 
@@ -193,7 +194,9 @@ impl<'a> Sorter<'a> {
 
     /// Counts what the case at this point of the tree leaves uncertain.
     fn charge(&mut self, weight: f64, no_bypass: f64, left: &mut Uncertainty) {
-        left.weight += weight;
+        // A sweep gains nothing on an event, which it has to carry from piece to piece.
+        let is_event = |it: Element| matches!(self.graph.component(it), Component::Event(_));
+        left.weight += if self.states.down().any(is_event) { 0.0 } else { weight };
         if self.purpose == Purpose::EachNode {
             left.nearby += weight * no_bypass;
             return;
