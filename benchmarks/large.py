@@ -1,7 +1,7 @@
 """Whole grids and towns, which are split at hubs: their times, and how those grow with the size.
 
-Each run gets a new network, which is built or read off the clock. Each case has a process of its own,
-whose peak memory includes the network. Times are also given in the yards of `growth`.
+Each run gets a new network, which is built or read off the clock. Each case has a process of its
+own, whose peak memory includes the network. Times are also given in the yards of `growth`.
 """
 
 import random

@@ -7,8 +7,8 @@ use super::service::PieceStudy;
 use super::split::jobs::{Kind, decoded, run_encoded};
 use crate::budget::Budget;
 
-/// Does a `task` that an [`crate::budget::Executor`] was given, and returns its outcome. A limit is part of
-/// the outcome.
+/// Does a `task` that an [`crate::budget::Executor`] was given, and returns its outcome. A limit is
+/// part of the outcome.
 pub fn run_task(task: &[u8], budget: &mut Budget) -> Vec<u8> {
     let (kind, jobs) = decoded(task);
     let run = match kind {

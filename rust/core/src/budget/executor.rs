@@ -4,8 +4,9 @@ use super::{Budget, Limit};
 
 /// Something that gets tasks done elsewhere. Tasks and their outcomes travel as bytes.
 pub trait Executor {
-    /// Has the crate's `run_task` called on each of the `tasks`, and passes the outcomes to `receive`
-    /// in the same order, for as long as that returns true. It may end early if the time runs out.
+    /// Has the crate's `run_task` called on each of the `tasks`, and passes the outcomes to
+    /// `receive` in the same order, for as long as that returns true. It may end early if the time
+    /// runs out.
     fn run(&mut self, tasks: Vec<Vec<u8>>, receive: &mut dyn FnMut(&[u8]) -> bool);
 }
 

@@ -192,8 +192,8 @@ impl<'a> Budget<'a> {
         result
     }
 
-    /// Runs `work`, whose phases make up `share` of the work still to do, and then releases all that
-    /// it has claimed.
+    /// Runs `work`, whose phases make up `share` of the work still to do, and then releases all
+    /// that it has claimed.
     pub(crate) fn step<T>(&mut self, share: f64, work: impl FnOnce(&mut Self) -> T) -> T {
         let for_later = self.for_later + (1.0 - share) * self.progress_left();
         let before = std::mem::replace(&mut self.for_later, for_later);

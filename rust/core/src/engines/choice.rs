@@ -16,8 +16,8 @@ const ALWAYS_FEW_ONE_WAY_LINKS: usize = 4;
 const FEWEST_NODES_FOR_SUBSETS: usize = 10;
 /// What a term of the recurrence over subsets costs, where a state of a plain sweep costs 1.
 const COST_PER_SUBSET_TERM: f64 = 0.15;
-/// A block is split at hubs only if it has this many links, and an exact sweep in a quickly found order
-/// would cost this much. Below either, a thinned sweep is about as quick.
+/// A block is split at hubs only if it has this many links, and an exact sweep in a quickly found
+/// order would cost this much. Below either, a thinned sweep is about as quick.
 const FEWEST_LINKS_TO_SPLIT: usize = 500;
 const LEAST_COST_TO_SPLIT: f64 = 1e12;
 /// That order is sought as if for a sweep of this cost, since a greedy one can be far too wide.

@@ -11,8 +11,8 @@ pub struct Effort {
     pub most_nodes_seen: usize,
     /// A node with fewer links, dead ends aside, is not merged.
     pub fewest_links: usize,
-    /// The most that the cases of one merge may weigh, events aside. A node that is cut off more often is left to
-    /// the sweep, which is the faster where there are many ways to fail.
+    /// The most that the cases of one merge may weigh, events aside. A node that is cut off more
+    /// often is left to the sweep, which is the faster where there are many ways to fail.
     pub most_weight: f64,
     /// So many merges are searched at once at first. More follow while few are refused.
     pub first_wave: usize,
@@ -35,8 +35,8 @@ impl Effort {
         fewest_members: 2,
     };
 
-    /// These suit real grids and towns. With a quarter of the work and the nodes, a sparse town ends up with
-    /// dozens of hubs in place of one, and takes longer.
+    /// These suit real grids and towns. With a quarter of the work and the nodes, a sparse town
+    /// ends up with dozens of hubs in place of one, and takes longer.
     pub const USUAL: Self = Self {
         work_per_merge: 2_000_000,
         work_earned: 100_000,

@@ -3,10 +3,10 @@
 //! The root grows first, from one source after another. If it is weakly attached it gets nowhere,
 //! and so wherever a large piece is left, its best connected node becomes the seed of another hub.
 //!
-//! A merge depends on those before it, but few are refused. So a *wave* of them is searched at once,
-//! each on the assumption that the earlier ones are made. They are then settled in turn, and one
-//! that has relied on a node which was not merged goes into the next wave. The waves depend on the
-//! network alone, so the threads change nothing.
+//! A merge depends on those before it, but few are refused. So a *wave* of them is searched at
+//! once, each on the assumption that the earlier ones are made. They are then settled in turn, and
+//! one that has relied on a node which was not merged goes into the next wave. The waves depend on
+//! the network alone, so the threads change nothing.
 
 use super::candidates::Candidates;
 use super::graph::Graph;
@@ -27,8 +27,8 @@ const YOUNG_HUB: usize = 12;
 /// A young hub has few paths to offer, and all later merges depend on its growing. So a merge into
 /// one has this many times the share.
 const YOUTH_FACTOR: f64 = 30.0;
-/// The searches start with the earnings of one merge for so many candidates. With more, a network in
-/// which no hub can grow would take longer to show it.
+/// The searches start with the earnings of one merge for so many candidates. With more, a network
+/// in which no hub can grow would take longer to show it.
 const CANDIDATES_PER_ADVANCE: usize = 10;
 /// Hubs that have merged less than one node in this many leave the network as wide as it was.
 const NODES_PER_MERGE: usize = 100;
@@ -38,13 +38,14 @@ const LARGEST_WAVE: usize = 1024;
 const MERGES_PER_SETBACK: usize = 8;
 /// A thread takes this many merges of a wave at a time. Waking it takes about as long as they do.
 const MERGES_PER_TASK: usize = 16;
-/// Each thread needs its own marks on the whole network, and more would mostly wait for the settling.
+/// Each thread needs its own marks on the whole network, and more would mostly wait for the
+/// settling.
 const MOST_THREADS: usize = 8;
 
 impl Hubs {
     /// Grows hubs in `network`, or returns `None` if hardly a node joins one. `weigh` gives each
-    /// element's chance, in which q may be too high but not too low. It may be 0 or 1 only where the
-    /// element's own chance is a constant.
+    /// element's chance, in which q may be too high but not too low. It may be 0 or 1 only where
+    /// the element's own chance is a constant.
     pub fn grow<C: Chance>(
         (network, question): (&Network<C>, &Question),
         weigh: impl Fn(Element) -> Probability,

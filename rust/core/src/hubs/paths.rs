@@ -10,7 +10,8 @@ use crate::problem::{LinkId, NodeId};
 use crate::util::{IdVec, Marks, Neighbour};
 
 /// A search for one more path to a small goal sees at most this many times the nodes of the one
-/// before, and so many more. Once the ways to the goal are used up, it would see all it may in vain.
+/// before, and so many more. Once the ways to the goal are used up, it would see all it may in
+/// vain.
 const DETOUR_FACTOR: usize = 4;
 const DETOUR_NODES: usize = 100;
 

@@ -91,8 +91,8 @@ impl Skeleton {
     }
 
     /// Tells `visit` each anchor whose ways lead into the region that `case` cuts off. A way says
-    /// itself how its chain is. So if the case decides that too, the position of that decision comes
-    /// along, to be left out of its chance.
+    /// itself how its chain is. So if the case decides that too, the position of that decision
+    /// comes along, to be left out of its chance.
     pub fn anchors_in(&self, case: &Case, mut visit: impl FnMut(Anchor, Option<usize>)) {
         for &node in case.cut_off {
             visit(anchor_of_node(node, self.chain_count()), None);
@@ -157,8 +157,8 @@ impl<'a> Builder<'a> {
         let is_plain = |step: &Step| {
             !network.links[step.link].one_way && network.links[step.link].needs.is_none()
         };
-        // Where all terminals are required, a chain must not hide one from the cases. So it may hold
-        // terminals only between two others, and only such as are lost by the chain alone.
+        // Where all terminals are required, a chain must not hide one from the cases. So it may
+        // hold terminals only between two others, and only such as are lost by the chain alone.
         let hides_terminal = |node: NodeId| {
             let is_among_terminals = graph.of(node).iter().all(|it| question.is_terminal(it.node));
             let is_harmless = network.nodes[node].is_perfect() && is_among_terminals;
@@ -188,7 +188,8 @@ impl<'a> Builder<'a> {
         Some(step)
     }
 
-    /// Returns each node of a dead end with the step to its parent, which comes later or not at all.
+    /// Returns each node of a dead end with the step to its parent, which comes later or not at
+    /// all.
     fn peel_dead_ends(&mut self) -> Vec<(NodeId, Step)> {
         let mut peeled = Vec::new();
         for mut node in self.network.nodes.keys() {

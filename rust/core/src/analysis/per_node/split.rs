@@ -1,8 +1,8 @@
 //! Each node's supply in a wide network, from studies of its service.
 //!
 //! Such a study holds each node to the tolerance of the larger of its own chance of being cut off
-//! and a *floor*. A lower floor settles more nodes, but takes longer searches, and in the end no hub
-//! grows. So the floor is lowered step by step, for as long as that settles many.
+//! and a *floor*. A lower floor settles more nodes, but takes longer searches, and in the end no
+//! hub grows. So the floor is lowered step by step, for as long as that settles many.
 
 use super::PerNode;
 use crate::algebra::{Chance, Probability, Rated, Tape};
@@ -13,7 +13,8 @@ use crate::budget::{Budget, Limit};
 use crate::engines::{Choice, may_be_split};
 use crate::problem::{NodeId, Problem};
 
-/// The first step aims at no less than this tolerance of the mean, so that a limit finds bounds ready.
+/// The first step aims at no less than this tolerance of the mean, so that a limit finds bounds
+/// ready.
 const FIRST_RTOL: f64 = 1e-5;
 /// Each step lowers the floor by up to this factor. A longer one is likelier to go too far.
 const FLOOR_STEP: f64 = 1e-4;

@@ -36,8 +36,8 @@ use crate::util::{IdVec, filled};
 /// A component that never works is taken to work with this chance when states are weighed. All of
 /// its importance lies on that side, and must meet the tolerance, so the usual doubt is too little.
 const DOUBT_OF_DEAD: f64 = 0.01;
-/// The first pass may drop this share of what the loss behind bridges alone would allow. That spares
-/// a reliable network many states. With more, a second pass would often be needed.
+/// The first pass may drop this share of what the loss behind bridges alone would allow. That
+/// spares a reliable network many states. With more, a second pass would often be needed.
 const FIRST_DROP_SHARE: f64 = 0.1;
 /// A laxer tolerance counts as this one there, since the bounds should be of use in any case.
 pub const LAXEST_FIRST_RTOL: f64 = 0.01;

@@ -37,9 +37,9 @@ impl<'a> Corrections<'a> {
         self.values[self.hubs.skeleton.symbols[element]]
     }
 
-    /// For each hub, a bound on the chance that it has no supply, at any stage of its growth. It has
-    /// its seed from the start, so it is supplied whenever that is in the real network. `merged` is
-    /// each node's supply in the network with the hubs.
+    /// For each hub, a bound on the chance that it has no supply, at any stage of its growth. It
+    /// has its seed from the start, so it is supplied whenever that is in the real network.
+    /// `merged` is each node's supply in the network with the hubs.
     pub fn lost_by_hubs(&self, merged: &IdVec<NodeId, Supply>) -> IdVec<HubId, f64> {
         let mut lost: IdVec<NodeId, f64> = merged.iter().map(|it| it.lost + it.undecided).collect();
         for case in self.hubs.cases.iter() {

@@ -33,13 +33,15 @@ pub const MOST_ATTEMPTS: usize = 4;
 pub const MOST_SPLITS: usize = 3;
 /// The next attempt aims at this share of what seems allowed, since one that just misses is wasted.
 const RETRY_MARGIN: f64 = 0.25;
-/// If no failure has been seen at all, nothing seems allowed. The next guess is then this much lower.
+/// If no failure has been seen at all, nothing seems allowed. The next guess is then this much
+/// lower.
 const BLIND_RETRY: f64 = 1e-6;
 /// The tolerance of the split that precedes an exact sweep, so that a limit finds bounds ready.
 pub const RTOL_BEFORE_EXACT: f64 = 1e-4;
 /// A laxer tolerance counts as this one, since the bounds should be of use in any case.
 const LAXEST_RTOL: f64 = 0.01;
-/// Each split of a survey is up to this many times as lax as the one before, and several times as quick.
+/// Each split of a survey is up to this many times as lax as the one before, and several times as
+/// quick.
 const SURVEY_STEP: f64 = 1e3;
 /// A timeout that leaves less than this for each link may end an attempt, which can take a tenth of
 /// it even where all goes well.

@@ -11,7 +11,8 @@ use crate::analysis::service::rounds::PartState;
 use crate::problem::{ConditionId, Network, NodeId};
 use crate::util::{IdVec, Neighbour, filled};
 
-/// Narrows the bounds of the consumers of `state`, which must be the part that `splitter` looked at.
+/// Narrows the bounds of the consumers of `state`, which must be the part that `splitter` looked
+/// at.
 pub fn fill_in(splitter: &Splitter, PartState { group, findings, .. }: &mut PartState) {
     let demands = group.consumers.iter().map(|consumer| consumer.demand);
     let component_count = splitter.study.components.len();
