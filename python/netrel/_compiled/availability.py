@@ -212,8 +212,8 @@ def availability(
     of `importance`.
 
     `rtol` applies to the availability and the unavailability. The bounds on the other measures
-    come from those on Birnbaum's importance, and are typically a few times as far apart, or up to a
-    hundred times on a network that is so wide that it is split.
+    come from those on Birnbaum's importance, and are typically a few times as far apart, or some
+    twenty times on a network that is so wide that it is split.
 
     Examples
     --------

@@ -184,12 +184,12 @@ class ComponentLosses(Tabular):
     [0.75, 0.25]
     """
 
-    components: _ComponentsOnDemand = _ComponentsOnDemand()
     improvement: Floats
     error: Floats
     birnbaum: Floats
     birnbaum_error: Floats
     unit: str
+    components: _ComponentsOnDemand = _ComponentsOnDemand()
 
     @property
     def yearly(self) -> Floats:
