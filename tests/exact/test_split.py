@@ -244,3 +244,11 @@ def test_the_progress_moves_through_a_split():
     netrel.service(Network(grid(150, 150), q=2e-3), [(0, 0)], rtol=1e-6, progress=shares.append)
     assert shares == sorted(shares)
     assert any(0.05 < share < 0.95 for share in shares)
+
+
+@pytest.mark.parametrize("rtol", [1e-99, 5e-324])
+def test_a_tolerance_below_rounding_gets_the_bounds_of_one_split(rtol):
+    network, sources = wide_town("many sources")
+    with pytest.raises(LimitError) as stop:
+        netrel.per_node(network, sources, rtol=rtol, max_memory=4 << 20)
+    assert stop.value.best.to_pandas()["error"].max() < 1e-8

@@ -40,7 +40,8 @@ class Result(Summarised, Generic[Number]):
     stats : mapping of str to int
         What that took. All methods count ``states``. The sweep adds ``width``, the ``blocks`` and
         ``links`` that the reductions left, ``passes`` and ``subsets``; factoring adds ``leaves``
-        and ``memo_hits``; and "sdp" adds ``paths`` and ``terms``.
+        and ``memo_hits``; and "sdp" adds ``paths`` and ``terms``. For a network that was split,
+        they are those of its pieces.
     question : str
         In words, when the network works.
     reason : str

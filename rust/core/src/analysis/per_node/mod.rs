@@ -15,7 +15,7 @@ mod tree;
 mod two_way;
 mod window;
 
-use super::split::unless_out_of_memory;
+use super::split::{can_be_met, unless_out_of_memory};
 use super::{Method, Solution, Stopped, conclude, solve};
 use crate::algebra::{Bounds, Numbers};
 use crate::budget::{Budget, Limit};
@@ -113,7 +113,9 @@ impl PerNode {
         rtol: f64,
         budget: &mut Budget,
     ) -> Result<(), Limit> {
-        if unless_out_of_memory(split::bound(self, problem, nodes, rtol, budget))? && rtol > 0.0 {
+        if unless_out_of_memory(split::bound(self, problem, nodes, rtol, budget))?
+            && can_be_met(rtol)
+        {
             window::narrow(self, problem, nodes, rtol, budget)?;
             if self.short(rtol).count() <= FEW_NODES {
                 return Ok(());

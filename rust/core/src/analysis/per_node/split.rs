@@ -8,7 +8,7 @@ use super::PerNode;
 use crate::algebra::{Chance, Probability, Rated, Tape};
 use crate::analysis::Consumer;
 use crate::analysis::service::{Group, Splitter, Study};
-use crate::analysis::split::{aimed_rtol, lost_alone};
+use crate::analysis::split::{aimed_rtol, can_be_met, lost_alone};
 use crate::budget::{Budget, Limit};
 use crate::engines::{Choice, may_be_split};
 use crate::problem::{NodeId, Problem};
@@ -53,11 +53,9 @@ pub fn bound(
         let reached = budget.step(STEP_PROGRESS, step)?;
         let Some((findings, ending)) = reached else { break };
         found.stats.note_choice(Choice::SPLIT);
-        findings
-            .supply
-            .iter()
-            .enumerate()
-            .for_each(|(row, supply)| found.offer(row, supply.bounds()));
+        for (row, supply) in findings.supply.iter().enumerate() {
+            found.offer(row, supply.bounds());
+        }
         ending?;
         if floor > splitter.mean_lost {
             floor = splitter.mean_lost.max(FLOOR_STEP * floor);
@@ -69,7 +67,7 @@ pub fn bound(
         let (count, lowest) = (within_step.clone().count(), within_step.fold(floor, f64::min));
         let are_many = |count: usize| count * NODES_PER_WINDOW > network.nodes.len();
         let has_paid = are_many(short_before.saturating_sub(short.len()).min(nodes.len()));
-        if rtol == 0.0 || !has_paid || !are_many(count) {
+        if !can_be_met(rtol) || !has_paid || !are_many(count) {
             break;
         }
         (floor, short_before) = (lowest, short.len());

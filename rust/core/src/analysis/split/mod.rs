@@ -37,7 +37,9 @@ const RETRY_MARGIN: f64 = 0.25;
 /// lower.
 const BLIND_RETRY: f64 = 1e-6;
 /// The tolerance of the split that precedes an exact sweep, so that a limit finds bounds ready.
-pub const RTOL_BEFORE_EXACT: f64 = 1e-4;
+const RTOL_BEFORE_EXACT: f64 = 1e-4;
+/// A smaller tolerance is lost in the rounding of a split's many sums.
+const LEAST_RTOL: f64 = 1e-14;
 /// A laxer tolerance counts as this one, since the bounds should be of use in any case.
 const LAXEST_RTOL: f64 = 0.01;
 /// Each split of a survey is up to this many times as lax as the one before, and several times as
@@ -51,9 +53,14 @@ pub const SURVEY_PROGRESS: f64 = 0.2;
 /// The share of the work that is left which growing the hubs is taken to be.
 const GROWTH_PROGRESS: f64 = 0.6;
 
+/// Whether a split can meet `rtol`. If not, it serves only to have bounds ready.
+pub fn can_be_met(rtol: f64) -> bool {
+    rtol >= LEAST_RTOL
+}
+
 /// The tolerance that a split aims at when `rtol` is asked for.
 pub fn aimed_rtol(rtol: f64) -> f64 {
-    if rtol > 0.0 { rtol.min(LAXEST_RTOL) } else { RTOL_BEFORE_EXACT }
+    if can_be_met(rtol) { rtol.min(LAXEST_RTOL) } else { RTOL_BEFORE_EXACT }
 }
 
 /// The factors by which the splits of a survey are laxer than `rtol`.

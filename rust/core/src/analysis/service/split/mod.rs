@@ -17,7 +17,7 @@ use super::part::Findings;
 use super::rounds::{PartState, Study};
 use super::tolerance::{Tolerance, Totals};
 use crate::analysis::split::{
-    MOST_ATTEMPTS, SURVEY_PROGRESS, is_short_of_time, laxer_factors, retry_factor,
+    MOST_ATTEMPTS, SURVEY_PROGRESS, can_be_met, is_short_of_time, laxer_factors, retry_factor,
     unless_out_of_memory,
 };
 use crate::budget::{Budget, Limit};
@@ -54,7 +54,7 @@ pub fn study(
         }
         rough::fill_in(&splitter, &mut parts[0]);
     }
-    Ok(is_met? && study.rtol > 0.0)
+    Ok(is_met? && can_be_met(study.rtol))
 }
 
 /// Makes attempts until every part meets the tolerance, and says whether they all do.

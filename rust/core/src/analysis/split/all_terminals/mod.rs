@@ -8,8 +8,8 @@ mod piece;
 
 use super::jobs::Job;
 use super::{
-    MOST_ATTEMPTS, SURVEY_PROGRESS, aimed_rtol, double_fault, is_short_of_time, laxer_factors,
-    lost_alone, retry_factor, unless_out_of_memory,
+    MOST_ATTEMPTS, SURVEY_PROGRESS, aimed_rtol, can_be_met, double_fault, is_short_of_time,
+    laxer_factors, lost_alone, retry_factor, unless_out_of_memory,
 };
 use crate::algebra::{Bounds, Chance, Probability};
 use crate::budget::{Budget, Limit};
@@ -60,7 +60,7 @@ pub fn solve<S: Splittable>(
     let aimed = aimed_rtol(rtol);
     let gap = aimed * guess_odds(analysis, reduced).min(1.0);
     let mut attempts = Attempts { reduced, efforts, rtol: aimed, gap, has_surveyed: false };
-    Ok(unless_out_of_memory(attempts.run(analysis, budget))? && rtol > 0.0)
+    Ok(unless_out_of_memory(attempts.run(analysis, budget))? && can_be_met(rtol))
 }
 
 struct Attempts<'a, C> {
