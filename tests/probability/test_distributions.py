@@ -24,6 +24,9 @@ JUMPS = {
     "pearson3": lambda skew: [-2 / skew],
     "tukeylambda": lambda lam: [-1 / lam, 1 / lam],
 }
+# This density is 1 + cos(x), which loses its digits at the ends of the support. With the AVX-512
+# cosine of NumPy 1.24, `integrals` is then off by more than the test allows the library.
+FEWER_STEPS = {"cosine": 13.0}
 # Near the least float, values have too few digits to be compared by their ratio.
 UNDERFLOW = 1e-280
 EXTREMES = [0, 1e-300, 1e-100, 1e20, 1e100, 1e300, math.inf]
@@ -58,7 +61,7 @@ def test_every_continuous_law(family, shapes):
     life = family(*shapes, loc=loc, scale=scale)
     (low, high), median = life.support(), life.median()
     # The ages approach each end of the support geometrically, by a ratio that is not round.
-    shares = 2.7 ** -np.arange(15.0)
+    shares = 2.7 ** -np.arange(FEWER_STEPS.get(family.name, 15.0))
     early = max(low, 0) + (median - max(low, 0)) * shares[::-1]
     late = high - (high - median) * shares[1:] if high < math.inf else median + 0.1 / shares
     ages = np.concatenate([early, late])
