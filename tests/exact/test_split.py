@@ -241,7 +241,8 @@ def test_a_tolerance_that_no_split_reaches_leaves_the_bounds_of_a_laxer_one():
 
 def test_the_progress_moves_through_a_split():
     shares = []
-    netrel.service(Network(grid(150, 150), q=2e-3), [(0, 0)], rtol=1e-6, progress=shares.append)
+    network = Network(grid(150, 150), q=2e-3)
+    netrel.service(network, [(0, 0)], rtol=1e-6, threads=1, progress=shares.append)
     assert shares == sorted(shares)
     assert any(0.05 < share < 0.95 for share in shares)
 
