@@ -27,13 +27,13 @@ from netrel._results.frames import data_frame
 from netrel._results.masses import bounds, middles
 from netrel._results.table import Table, Tabular
 from netrel._runtime.budget import CallBudget
+from netrel._runtime.executors import Workers, check_executor
 from netrel._runtime.pieces import core_pieces
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from netrel._network.network import NetworkLike
-    from netrel._runtime.executors import Workers
     from netrel._runtime.progress import Progress
 
 MEASURES = ("availability", "unavailability", "frequency", "mean_up_time", "mean_down_time")
@@ -246,9 +246,10 @@ def availability(
     steady_state = Series(
         network, question, 1, lambda _: (p, q), lambda _: "in the long run", frequency
     )
+    check_executor(executor)
     with CallBudget(timeout, max_memory, threads, progress, ADVICE) as budget:
         words = wording(network, question)
-        if split := _by_splitting(steady_state, rtol, executor, budget, words):
+        if rtol and (split := _by_splitting(steady_state, rtol, executor, budget, words)):
             return split
         answers = Answers(steady_state, rtol, budget)
         found = _all_measures(answers.masses[0], answers.rates[:, 0], answers.exact, words)
@@ -271,9 +272,7 @@ def _by_splitting(
     graphs, limits = (core_structure(network), core_graph(network, None)), budget.limits()
     pieces = core_pieces(executor, limits)
     try:
-        found = (
-            _core.importance(*graphs, question, rtol, True, pieces, limits.core) if rtol else None
-        )
+        found = _core.importance(*graphs, question, rtol, True, pieces, limits.core)
     except _core.LimitReached as stop:
         kind, size, known = stop.args
         error = limits.error(kind, size)
