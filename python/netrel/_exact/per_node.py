@@ -155,8 +155,9 @@ def per_node(
     -----
     The sweep of `reliability` [1]_ is recorded as a decision diagram, and one pass back over that
     gives every node's value. It costs several times as much as one value does, and far more on a
-    wide network or with one-way links. A large and wide network is split into narrow pieces
-    instead. The most reliable nodes then take the longest, so ask for no more digits than you need.
+    wide network or with one-way links. On two-way links the sweep takes a width of at most 254. A
+    large and wide network is split into narrow pieces instead. The most reliable nodes then take
+    the longest, so ask for no more digits than you need.
 
     References
     ----------
