@@ -21,6 +21,10 @@ const ONE_WAY_GROWTH: f64 = 2.0;
 /// A frontier node that may be down multiplies the states by this much more. Unless it is a
 /// terminal, it does so only while it has two links ahead.
 const FAILING_NODE_GROWTH: f64 = 1.4;
+/// Where no link can fail, each frontier node multiplies the states by this much less, since nodes
+/// that are up are then seldom apart. It is measured on grids, and counts by the share of such
+/// links.
+const SURE_LINK_GROWTH: f64 = 0.76;
 /// Wider frontiers count as this wide, which keeps the sums finite.
 const WIDEST_COUNTED: usize = 300;
 
@@ -135,6 +139,9 @@ impl CostModel {
                 (REACHABILITY_SLOWDOWN, REACHABILITY_SLOWDOWN, GENERAL_GROWTH)
             }
         };
+        let sure_links = network.links.iter().filter(|link| !link.chance.can_fail());
+        let sure_count = sure_links.filter(|link| link.needs.is_none()).count();
+        let sure_share = sure_count as f64 / network.links.len().max(1) as f64;
         let [failing_terminals, failing_others] = [true, false].map(|is_terminal| {
             let nodes = network.nodes.iter_enumerated();
             let failing = nodes.filter(|&(id, node)| {
@@ -151,7 +158,7 @@ impl CostModel {
             slowdown,
             states_by_frontier: powers(
                 exact_slowdown / growth,
-                growth / two_way_growth * failing_terminals,
+                growth / two_way_growth * failing_terminals * SURE_LINK_GROWTH.powf(sure_share),
             ),
             factors: (two_way_growth > 1.0 || failing_others > 1.0)
                 .then(|| [powers(1.0, two_way_growth), powers(1.0, failing_others)]),

@@ -29,8 +29,9 @@ pub fn sweep<T: Table>(
         let mut levels = Levels::<T>::new(kernel.first_level());
         // There is one for each group and not for each thread, because it holds sums of mass.
         let mut expanders = vec![kernel.expander()];
-        for start in (0..plan.steps.len()).step_by(kernel.steps_per_stage()) {
-            let steps = start..plan.steps.len().min(start + kernel.steps_per_stage());
+        let mut steps = 0..0;
+        while steps.end < plan.steps.len() {
+            steps = steps.end..steps.end + kernel.steps_in_stage(steps.end);
             let next = levels.plan_next(steps.end, plan.frontier_change(steps.clone()));
             if next.shard_count == 1 {
                 let fill = |parents: &[_], table: &mut T, budget: &mut Budget| {

@@ -20,8 +20,9 @@ pub trait Kernel: Sync {
     /// What a recording keeps of each state beside its children, for a fold to read.
     type Note: Copy + Send;
 
-    /// How many steps make a *stage* of a sweep for the value. States merge only between stages.
-    fn steps_per_stage(&self) -> usize;
+    /// How many steps make the *stage* that begins with the step `first`, in a sweep for the value.
+    /// States merge only between stages.
+    fn steps_in_stage(&self, first: usize) -> usize;
 
     /// The one state before the first step.
     fn first_level(&self) -> Vec<Unit<Self>>;

@@ -92,7 +92,7 @@ impl<T: Transitions> Kernel for OneByOne<'_, T> {
     type Table = VariableKeyTable;
     type Note = T::Note;
 
-    fn steps_per_stage(&self) -> usize {
+    fn steps_in_stage(&self, _: usize) -> usize {
         1
     }
 

@@ -13,7 +13,7 @@ use std::ops::Range;
 use fearless_simd::Simd;
 
 use super::{Branch, Child, PackedNote, PackedStep, Rule, Steps};
-use crate::algebra::Probability;
+use crate::algebra::{Chance, Probability};
 use crate::budget::Limit;
 use crate::sweep::kernel::{Fate, Settled, Trace};
 use crate::tables::fixed::State;
@@ -24,8 +24,17 @@ pub const PARENTS: usize = 64;
 /// How many steps a batch takes before its states merge. More steps would mean fewer visits to the
 /// hash table, but each one doubles the batch, and equal states are expanded separately until they
 /// merge.
-pub const STEPS_PER_STAGE: usize = 2;
+const STEPS_PER_STAGE: usize = 2;
 const MOST_CHILDREN: usize = PARENTS << STEPS_PER_STAGE;
+
+/// How many of the steps with these `chances` make the next stage. A certain step splits no state,
+/// so those that follow are taken along, as long as the batch has room for their parents. Where
+/// only nodes fail, a stage is then a node with its links, and states merge when they are fewest.
+pub fn steps_in_stage(chances: &[Probability]) -> usize {
+    let (first, rest) = chances.split_at(STEPS_PER_STAGE.min(chances.len()));
+    let has_room = first.iter().any(|chance| chance.is_certain());
+    first.len() + rest.iter().take_while(|chance| has_room && chance.is_certain()).count()
+}
 
 /// One word of each parent of a step.
 type Column = [u64; MOST_CHILDREN / 2];
@@ -63,7 +72,7 @@ impl<const N: usize> Batch<N> {
     }
 
     /// The descendants of `parents` that `stage` leaves open. There may be at most [`PARENTS`] of
-    /// the former and [`STEPS_PER_STAGE`] of the latter.
+    /// the former, and the latter may be as long as [`steps_in_stage`] says.
     pub fn expand(
         &mut self,
         parents: &[State<N>],

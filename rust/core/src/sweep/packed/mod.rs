@@ -15,7 +15,7 @@ use crate::algebra::Probability;
 use crate::budget::Limit;
 use crate::tables::fixed::{FixedKeyTable, State};
 use crate::util::Words;
-pub use batch::{Batch, PARENTS, STEPS_PER_STAGE};
+pub use batch::{Batch, PARENTS, steps_in_stage};
 pub use events::{EventMasks, EventRoom};
 
 /// What one link does to keys of `N` words.
@@ -117,8 +117,8 @@ impl<const N: usize, Note: PackedNote> Kernel for Packed<'_, N, Note> {
     type Table = FixedKeyTable<N>;
     type Note = Note;
 
-    fn steps_per_stage(&self) -> usize {
-        STEPS_PER_STAGE
+    fn steps_in_stage(&self, first: usize) -> usize {
+        steps_in_stage(&self.chances[first..])
     }
 
     fn first_level(&self) -> Vec<State<N>> {

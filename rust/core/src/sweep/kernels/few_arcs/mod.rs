@@ -18,7 +18,7 @@ use crate::algebra::Probability;
 use crate::budget::Limit;
 use crate::sweep::Plan;
 use crate::sweep::kernel::{Emit, Expander, Fate, Kernel, Settled, Trace};
-use crate::sweep::packed::{Batch, EventRoom, PARENTS, PackedStep, STEPS_PER_STAGE};
+use crate::sweep::packed::{Batch, EventRoom, PARENTS, PackedStep, steps_in_stage};
 use crate::tables::fixed::{FixedKeyTable, State};
 use crate::util::Words;
 pub use arcs::CAPACITY;
@@ -168,8 +168,8 @@ impl<const N: usize, const BITS: u32, const M: usize> Kernel for FewArcs<'_, N, 
     type Table = FixedKeyTable<M>;
     type Note = ();
 
-    fn steps_per_stage(&self) -> usize {
-        STEPS_PER_STAGE
+    fn steps_in_stage(&self, first: usize) -> usize {
+        steps_in_stage(&self.chances[first..])
     }
 
     fn first_level(&self) -> Vec<State<M>> {
