@@ -1,6 +1,6 @@
 """An object of every public type, and all that a user can read from one.
 
-As a script, this stores their pickles for `test_pickles.py`, under the name that it is given:
+As a script, this stores the new cases' pickles for `test_pickles.py`, under the name given:
 
     PYTHONPATH=python target/oldest/bin/python tests/pickle_cases.py NAME
 
@@ -13,6 +13,7 @@ import inspect
 import pickle
 import sys
 from collections.abc import Mapping
+from enum import Enum
 from fractions import Fraction
 from functools import partial
 
@@ -21,7 +22,7 @@ from scipy import stats
 
 import netrel
 from netrel import Fails, Link, Network, Node, Repairable, all_of, any_of, k_of, reference
-from support import BRIDGE, DATA, grid
+from support import BLOCK_BRIDGE, BRIDGE, DATA, grid
 
 FOLDER = DATA / "pickles"
 ENDS = ["a", "d"]
@@ -99,6 +100,9 @@ REPRODUCIBLE = {
         traffic={("a", "d"): 2},
         units={"demand": "MW"},
     ),
+    "block diagram": lambda: BLOCK_BRIDGE.with_common_cause([1, 2, 3], mgl=(0.25, 0.5)),
+    "survival signature": lambda: netrel.survival_signature(PLAIN, ENDS, types=[*"xxyyx"]),
+    "importance by cut sets": lambda: netrel.cut_set_importance(PLAIN, ENDS, max_size=2),
     "service": lambda: netrel.service(FEEDER, switching=1),
     "service of traffic": lambda: netrel.service(REPAIRED, traffic="all"),
     "nodes of a service": lambda: netrel.service(FEEDER, switching=1).nodes,
@@ -172,6 +176,8 @@ _ARGUMENTS = {
     ("Zones", "of"): ["a"],
     ("Polynomial", "unreliability"): [0.25],
     ("Polynomial", "__call__"): [0.25],
+    ("SurvivalSignature", "unreliability"): [{"x": 0.25, "y": 0.5}],
+    ("SurvivalSignature", "__call__"): [{"x": 0.25, "y": 0.5}],
 }
 _SPECIAL_METHODS = ("__call__", "__float__", "__iter__", "__len__")
 # These change the object, or give what other members give as another library's object.
@@ -183,6 +189,8 @@ def readings(value):
     kind = type(value)
     if inspect.isclass(value) or inspect.isfunction(value):
         return value.__name__
+    if isinstance(value, Enum):
+        return value.name
     if isinstance(value, BaseException):
         best = readings(getattr(value, "best", None))
         return {"class": kind.__name__, "message": str(value), "best": best}
@@ -220,10 +228,11 @@ def _members(value):
 
 if __name__ == "__main__":
     assert np.__version__.startswith("1."), "run this on the oldest dependencies"
+    files = (pickle.loads(gzip.decompress(file.read_bytes())) for file in FOLDER.iterdir())
+    old = {case for cases in files for case in cases} - {"functions and classes"}
     stored = {}
-    for case, make in CASES.items():
-        pickled = pickle.dumps(make())
+    for case in (case for case in CASES if case not in old):
+        pickled = pickle.dumps(CASES[case]())
         stored[case] = pickled, readings(pickle.loads(pickled))
-    FOLDER.mkdir(exist_ok=True)
     with (FOLDER / f"{sys.argv[1]}.pickle.gz").open("xb") as file:
         file.write(gzip.compress(pickle.dumps(stored), mtime=0))

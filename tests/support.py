@@ -11,12 +11,17 @@ from pathlib import Path
 import pytest
 from hypothesis import strategies as st
 
-from netrel import Fails, Link, Network, Node, k_of
+from netrel import PERFECT, Fails, Link, Network, Node, k_of
 from netrel._network.network import columns_of
 
 TESTS = Path(__file__).parent
 ROOT, DATA = TESTS.parent, TESTS / "data"
 BRIDGE = [("a", "b"), ("a", "c"), ("b", "c"), ("b", "d"), ("c", "d")]
+BLOCK_BRIDGE = Network(
+    [("s", 1), ("s", 2), (1, 3), (2, 3), (1, 4), (2, 5), (3, 4), (3, 5), (4, "t"), (5, "t")],
+    p=PERFECT,
+    nodes=dict.fromkeys(range(1, 6), 0.9),
+)
 
 
 def close(value, rtol=1e-12):

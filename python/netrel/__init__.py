@@ -21,6 +21,8 @@ Where to start:
 - For many sets of probabilities on one network, use `compile`.
 - For components that age or are repaired, use `curve`, `mttf` and `availability`.
 - For an expression in the probabilities, use `polynomial`, `sdp` or `formula`.
+- For block diagrams, use `PERFECT` links, `Network.with_common_cause`, `survival_signature` and
+  `cut_set_importance`.
 - For pictures, use `netrel.plot`.
 """
 
@@ -32,7 +34,9 @@ from netrel._compiled.curve import Curve, curve
 from netrel._compiled.model import Model, compile
 from netrel._compiled.mttf import mttf
 from netrel._compiled.polynomial import Polynomial, polynomial
+from netrel._compiled.survival_signature import SurvivalSignature, survival_signature
 from netrel._core import __version__
+from netrel._exact.cut_set_importance import CutSetImportance, cut_set_importance
 from netrel._exact.importance import Importance, importance
 from netrel._exact.memo import Memo
 from netrel._exact.minimal_sets import minimal_cuts, minimal_paths
@@ -50,7 +54,7 @@ from netrel._network.network import Network
 from netrel._network.shared_risks import with_shared_risks
 from netrel._old_pickles import support_old_pickles as _support_old_pickles
 from netrel._probability.lifetimes import Repairable
-from netrel._probability.values import Fails
+from netrel._probability.values import PERFECT, Fails
 from netrel._results.result import Result
 from netrel._runtime.config import config
 from netrel._runtime.config import simd_level as _simd_level
@@ -63,10 +67,12 @@ from netrel._studies.tables import ComponentLosses, Consumers
 from netrel._studies.zones import Zone, Zones, zones
 
 __all__ = [
+    "PERFECT",
     "Availability",
     "ComponentLosses",
     "Consumers",
     "Curve",
+    "CutSetImportance",
     "Estimate",
     "Event",
     "Fails",
@@ -90,6 +96,7 @@ __all__ = [
     "Result",
     "Service",
     "Subformula",
+    "SurvivalSignature",
     "Term",
     "Zone",
     "Zones",
@@ -100,6 +107,7 @@ __all__ = [
     "compile",
     "config",
     "curve",
+    "cut_set_importance",
     "example",
     "formula",
     "importance",
@@ -120,6 +128,7 @@ __all__ = [
     "sdp_pairs",
     "service",
     "simulate",
+    "survival_signature",
     "with_shared_risks",
     "write",
     "zones",

@@ -18,6 +18,7 @@ __all__ = [
     "Model",
     "Sampler",
     "__version__",
+    "cut_importance",
     "default_threads",
     "flatten_pairs",
     "formulas",
@@ -48,6 +49,14 @@ class _Measures(TypedDict):
     up_error: Floats
     down_error: Floats
     structural: Floats | None
+
+@type_check_only
+class _CutMeasures(TypedDict):
+    cut_count: int
+    total: float
+    counts: Numbers
+    sums: Floats
+    unions: Floats
 
 @type_check_only
 class _Figures(TypedDict):
@@ -111,7 +120,7 @@ class Model:
     def evaluate(
         self, what: str, given: Sequence[Floats | None], results: Floats, limits: CoreLimits
     ) -> None: ...
-    def counts(self, limits: CoreLimits) -> list[tuple[int, list[int]]]: ...
+    def counts(self, types: Sequence[int], limits: CoreLimits) -> list[tuple[int, list[int]]]: ...
 
 @final
 class Listing:
@@ -147,6 +156,13 @@ def number_labels(labels: list[Hashable], numbers: dict[Hashable, int]) -> tuple
 def formulas(
     graph: Graph, questions: Sequence[_Question], method: str, limits: CoreLimits
 ) -> list[Formula]: ...
+def cut_importance(
+    structure: Graph,
+    question: _Question,
+    chances: Sequence[tuple[float, float]],
+    max_size: int | None,
+    limits: CoreLimits,
+) -> _CutMeasures: ...
 def importance(
     structure: Graph,
     graph: Graph,

@@ -109,3 +109,16 @@ def test_a_network_that_cannot_work_says_why(command):
 def test_a_wrong_option_is_named_by_its_flag(options, status, message):
     done = run(f"reliability ring.csv {options}")
     assert (done.status, message in done.err) == (status, True), done.err
+
+
+def test_perfect_makes_wires_of_the_links_without_a_probability(tmp_path):
+    (wires := tmp_path / "wires.csv").write_text("u,v\ns,a\ns,b\na,t\nb,t\n")
+    (blocks := tmp_path / "blocks.csv").write_text("node,reliability\na,0.5\nb,0.5\n")
+    diagram = f"{wires} --node-table {blocks}"
+    question = f"{diagram} --perfect --terminals s t"
+    assert as_json(f"reliability {question}")["reliability"] == 0.75
+    assert as_json(f"cuts {question}")["cuts"][0]["components"] == ["node a", "node b"]
+    assert as_json(f"info {diagram} --perfect")["perfect"] == 4
+    assert run(f"plot {question} --output {tmp_path / 'diagram.png'}").status == 0
+    assert "if the links never fail, give --perfect" in run(f"reliability {diagram}").err
+    assert "not both" in run(f"reliability {question} --q 0.1").err

@@ -13,6 +13,7 @@ from support import grid
 
 HOPELESS = netrel.Network(grid(22, 22), p=0.5)
 REPAIRED = netrel.Network(grid(22, 22), p=netrel.Repairable(1, 1))
+BLOCKS = netrel.Network(grid(22, 22), p=netrel.PERFECT, nodes=dict.fromkeys(HOPELESS.nodes, 0.5))
 CITY = netrel.Network(grid(60, 60), q=5e-3)
 ENDS = [(0, 0), (21, 21)]
 TRAFFIC = {((0, column), (21, column)): 1 for column in range(3)}
@@ -43,6 +44,8 @@ RECORDING = {
     ),
     "split value": partial(netrel.reliability, CITY, rtol=1e-15),
     "polynomial": partial(netrel.polynomial, HOPELESS),
+    "survival signature": partial(netrel.survival_signature, HOPELESS, types=[0, 1] * 462),
+    "importance by cut sets": partial(netrel.cut_set_importance, HOPELESS),
     "curve": partial(netrel.curve, HOPELESS, times=[1]),
     "mttf": partial(netrel.mttf, HOPELESS),
     "availability": partial(netrel.availability, REPAIRED),
@@ -52,6 +55,7 @@ RECORDING = {
 }
 STREAMING = {
     "paths": lambda **limits: deque(netrel.minimal_paths(HOPELESS, ENDS, **limits), 0),
+    "paths of blocks": lambda **limits: deque(netrel.minimal_paths(BLOCKS, ENDS, **limits), 0),
     "cuts": lambda **limits: deque(netrel.minimal_cuts(HOPELESS, ENDS, **limits), 0),
     "outages": partial(netrel.outages, HOPELESS, ENDS, max_size=20),
     # The last argument of each of these two is the number of links in its grid.

@@ -4,12 +4,12 @@ import math
 
 from hypothesis import strategies as st
 
-from netrel import Link, Network, Node, Repairable, k_of
+from netrel import PERFECT, Link, Network, Node, Repairable, k_of
 from support import complete, probabilities
 
 MOST_COMPONENTS = 10
 
-certain = st.sampled_from([0.0, 1.0])
+certain = st.sampled_from([0.0, 1.0, PERFECT, PERFECT])
 rare = st.sampled_from([1e-2, 1e-3, 1e-4, 1e-6, 1e-9, 1e-15])
 repairables = st.builds(
     lambda odds, mttr: Repairable(mttr / odds if odds else math.inf, mttr),
@@ -90,7 +90,7 @@ def node_amounts(network):
 def supplies(draw, network):
     """Draw the keywords that `service` and `outages` have in common."""
     node = st.sampled_from(network.nodes)
-    item = st.sampled_from([*network.components, *network.nodes])
+    item = st.sampled_from([*network.components, *network.nodes, *network.links, *network.events])
     return {
         "network": network,
         "sources": draw(mostly(st.just([0]), st.lists(node, min_size=1, max_size=2), 2)),

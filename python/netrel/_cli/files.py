@@ -38,6 +38,7 @@ def info(options: dict[str, Any]) -> None:
         "links": len(links),
         "parts": _connected_part_count(network),
         "one_way": sum(link.directed is True for link in links),
+        "perfect": sum(link.p is netrel.PERFECT for link in links),
         "parallel": len(links) - len(distinct_ends),
         "loops": sum(link.u == link.v for link in links),
         "failing_nodes": sum(

@@ -6,8 +6,8 @@ from itertools import product
 
 import netrel
 from netrel._base.hints import near_miss
-from netrel._network.components import Component
-from netrel._network.items import ALL_KINDS, Found, ItemFinder
+from netrel._network.components import ALL_KINDS, Component
+from netrel._network.items import Found, ItemFinder
 from netrel._network.network import columns_of
 
 

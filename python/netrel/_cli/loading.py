@@ -19,6 +19,9 @@ def read_network(options: dict[str, Any]) -> netrel.Network:
     reading = {str(option.name): options[str(option.name)] for option in READING}
     reading["events"] = _events(reading["events"])
     reading["sheet"] = reading["sheet"][0] if len(reading["sheet"]) == 1 else reading["sheet"]
+    if options["perfect"]:
+        refuse_together(options, "perfect", "p", "q", "rate", "rate_per_km")
+        reading["p"] = netrel.PERFECT
     if sets_rates(options):
         for rate in ("rate", "rate_per_km"):
             refuse_together(options, rate, "p", "q", "mttf")

@@ -63,6 +63,7 @@ READING: list[Parameter] = [
 ]
 
 EDITING: list[Parameter] = [
+    Option(["--perfect"], is_flag=True, help="Links that have no probability never fail."),
     Option(["--rate"], metavar="NUMBER|COLUMN", help="Each link's failures a year."),
     Option(["--rate-per-km"], metavar="NUMBER|COLUMN", help="The failures a year for each km."),
     Option(["--valves"], metavar="FILE", help="A table of valves or switches: link and node."),

@@ -31,6 +31,7 @@ from netrel._cli.report import Report
 from netrel._cli.request import Request
 from netrel._cli.service import SERVICE_RTOL, STUDY, study_and_report
 from netrel._cli.zones import zones_and_report
+from netrel._network.network import columns_of
 from netrel.plot._canvas import require_matplotlib
 from netrel.plot._charts import DEFAULT_Q, INCHES_PER_BAR, draw_over_p
 
@@ -157,7 +158,8 @@ def _draw_network(request: Request, options: dict[str, Any], ax: Axes) -> Report
         "sources": request.sources,
         "labels": _labels(options),
     }
-    if all(link.p is None for link in network.links):
+    are_links_bare = all(link.p is None for link in network.links)
+    if are_links_bare or not columns_of(network).has_any_probability():
         netrel.plot.network(network, **marks, ax=ax)
         note = "the links have no probabilities, so nothing is coloured; give --p or --q"
         return Report({"network": request.size}, {}, notes=[note])

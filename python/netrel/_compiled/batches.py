@@ -23,7 +23,7 @@ from netrel._network.components import Node, short_names
 from netrel._network.link_probabilities import refuse_both
 from netrel._network.network import Network, columns_of
 from netrel._probability.evaluation import ComponentProbabilities
-from netrel._probability.values import Fails, Probability, checked
+from netrel._probability.values import Probability, checked_as
 from netrel._runtime.budget import CallBudget
 from netrel._runtime.limits import CoreLimits
 
@@ -108,7 +108,7 @@ class Batch(NamedTuple):
             values: list[Probability | None] = []
             for column, item in enumerate(items):
                 try:
-                    values.append(_as_probability(item, form))
+                    values.append(checked_as(form, item))
                 except InputError as error:
                     cell = self._describe_cell(first_row + row, column)
                     raise InputError(f"{error}, in {cell}") from None
@@ -133,7 +133,7 @@ def batch_of(network: Network, p: object, q: object, time: float | None) -> Batc
         is_collection(given) or hasattr(given, "__array__")
     ):
         probabilities = ComponentProbabilities(
-            [_as_probability(scalar(given, form), form)] * count, columns.describe_component
+            [checked_as(form, scalar(given, form))] * count, columns.describe_component
         )
         return _one_row(network, probabilities, time)
     array = _as_array(given, form, network)
@@ -157,10 +157,6 @@ def batches_over_time(
     """Yield a row for each of `times`, in batches that are each small enough to hold."""
     for rows in slices(len(times), rows_per_piece(columns_of(network).component_count())):
         yield rows, Batch(*probabilities.over(times[rows]), network, is_single=False)
-
-
-def _as_probability(value: Any, form: str) -> Probability:
-    return checked(value, "p") if form == "p" else Fails(value)
 
 
 def _one_row(network: Network, probabilities: ComponentProbabilities, time: float | None) -> Batch:
@@ -188,7 +184,8 @@ def _as_array(given: Any, form: str, network: Network) -> NDArray[Any]:
 def _component_aliases(network: Network) -> list[set[Hashable]]:
     """For each component, the labels by which a pandas index may name it."""
     columns = columns_of(network)
-    own_names = columns.link_aliases() + [
+    of_links = columns.link_aliases()
+    own_names = [of_links[link] for link in columns.failing_links()] + [
         {component.label if isinstance(component, Node) else component.name}
         for component in columns.dependencies.components()
     ]

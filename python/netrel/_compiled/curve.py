@@ -218,7 +218,7 @@ def curve(
     """
     network = as_network(network)
     question = question_for(network, terminals, sources, at_least)
-    ages, probabilities = _checked_times(times), columns_of(network).probabilities()
+    ages, probabilities = checked_times(times), columns_of(network).probabilities()
     rtol = non_negative(rtol, "rtol")
 
     def failure_density(rows: RowNumbers, gradient: Floats) -> Floats:
@@ -272,7 +272,7 @@ def _hazard(ages: Floats, reliability: Floats, failure_density: Floats) -> Float
         return np.where((reliability > 0) & ~is_unknown, failure_density / reliability, np.nan)
 
 
-def _checked_times(times: object) -> Floats:
+def checked_times(times: object) -> Floats:
     if times is None:
         raise InputError("curve needs times: pass the ages to read, as in times=[1, 2, 5]")
     given = number_array(times, "times")

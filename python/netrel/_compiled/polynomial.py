@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
-from math import comb, prod
+from math import comb
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
@@ -16,11 +16,12 @@ from netrel._base.containers import is_collection, number_array, refuse_masked, 
 from netrel._base.docstrings import with_shared_docs
 from netrel._base.errors import InputError
 from netrel._base.pickling import pickled_by_field
-from netrel._compiled.model import exact_model
+from netrel._compiled.counting import ADVICE, working_counts
 from netrel._network.link_probabilities import refuse_both
-from netrel._network.network import as_network
+from netrel._network.network import as_network, columns_of
 from netrel._network.question import Labels, question_for
-from netrel._probability.values import Fails, checked_number, fraction_pair
+from netrel._network.wording import wording
+from netrel._probability.values import PERFECT, Fails, Perfect, checked_number, fraction_pair
 from netrel._results.frames import data_frame
 from netrel._results.table import Table, Tabular
 from netrel._runtime.budget import CallBudget
@@ -30,10 +31,6 @@ if TYPE_CHECKING:
 
     from netrel._network.network import NetworkLike
     from netrel._runtime.progress import Progress
-
-# The share of the progress bar that compiling takes. Counting is the larger part.
-_COMPILE_SHARE = 0.1
-_ADVICE = "use reliability, or compile with rtol, which give bounds on a wide network"
 
 
 @pickled_by_field
@@ -107,7 +104,7 @@ class Polynomial(Tabular):
     @overload
     def __call__(self, p: float | None = None, *, q: float | None = None) -> float: ...
     @overload
-    def __call__(self, p: Fails) -> float | Fraction: ...
+    def __call__(self, p: Fails | Perfect) -> float | Fraction: ...
     @overload
     def __call__(
         self, p: Iterable[object] | None = None, *, q: Iterable[object] | None = None
@@ -142,7 +139,7 @@ class Polynomial(Tabular):
     @overload
     def unreliability(self, p: float | None = None, *, q: float | None = None) -> float: ...
     @overload
-    def unreliability(self, p: Fails) -> float | Fraction: ...
+    def unreliability(self, p: Fails | Perfect) -> float | Fraction: ...
     @overload
     def unreliability(
         self, p: Iterable[object] | None = None, *, q: Iterable[object] | None = None
@@ -187,8 +184,8 @@ class Polynomial(Tabular):
             return np.array([self._evaluate(p, q, is_failing) for p, q in pairs]).reshape(
                 array.shape
             )
-        given = Fails(given) if p is None else scalar(given, "p")
-        value = given if isinstance(given, Fails) else checked_number(given, "p")
+        given = Fails(given) if p is None and given is not PERFECT else scalar(given, "p")
+        value = given if isinstance(given, Fails | Perfect) else checked_number(given, "p")
         # Even a float is a fraction, so the sum is taken exactly and rounded once. With p = a / d
         # and q = b / d, it is Σ counts[i] a^i b^(n - i) over d^n, by Horner's rule in b.
         up, down = fraction_pair(value)
@@ -269,13 +266,14 @@ def polynomial(
 
     See Also
     --------
+    survival_signature : The same with a probability for each of a few types of component.
     compile : The reliability as a function of a probability for each component.
 
     Notes
     -----
-    With n components, the compiled model is evaluated at n + 1 points modulo each of about n / 60
-    primes, and the counts are rebuilt from their remainders. So the cost is that of `compile`, and
-    about n² / 60 evaluations.
+    With n components, the compiled model is evaluated at n + 1 points modulo each of about n / 26
+    primes, eight at a time, and the counts are rebuilt from their remainders. So the cost is that
+    of `compile`, and about n² / 200 evaluations.
 
     Examples
     --------
@@ -289,35 +287,7 @@ def polynomial(
     """
     network = as_network(network)
     question = question_for(network, terminals, sources, at_least)
-    with CallBudget(timeout, max_memory, threads, progress, _ADVICE) as budget:
-        model = exact_model(network, question, budget.part(0, _COMPILE_SHARE))
-        with budget.limits(_COMPILE_SHARE, 1) as limits:
-            primes, remainders = zip(*model._core.counts(limits.core), strict=True)
-        counts = _from_remainders(primes, remainders, budget)
-    return Polynomial(counts, model.question)
-
-
-def _from_remainders(
-    primes: Sequence[int], remainders: Sequence[Sequence[int]], budget: CallBudget
-) -> tuple[int, ...]:
-    """The counts, from a row of their remainders for each prime, by the Chinese remainder theorem.
-
-    A count can be nearly 2^n, so the core works modulo primes that each fit a machine word. It
-    takes enough of them that their product exceeds 2^n, and only one number below that product has
-    a given set of remainders.
-
-    To find it, take for each prime a basis number that is 1 modulo that prime and 0 modulo the
-    others. The sum of the remainders times their basis numbers then has all the right remainders.
-    For the primes 3 and 5 the basis is 10 and 6, so the remainders 2 and 3 give
-    2 * 10 + 3 * 6 = 38, which is 8 modulo 15:
-
-    >>> _from_remainders([3, 5], [[2], [3]], CallBudget(None, None, None, False))
-    (8,)
-    """
-    modulus = prod(primes)
-    basis = [(others := modulus // prime) * pow(others, -1, prime) for prime in primes]
-    counts = []
-    for remainders_of_count in zip(*remainders, strict=True):
-        counts.append(sum(map(int.__mul__, remainders_of_count, basis)) % modulus)
-        budget.check()
-    return tuple(counts)
+    one_type = [0] * columns_of(network).component_count()
+    with CallBudget(timeout, max_memory, threads, progress, ADVICE) as budget:
+        counts = working_counts(network, question, one_type, budget)
+    return Polynomial(counts, wording(network, question))

@@ -17,7 +17,7 @@ from netrel._exact.ratios import Bounded, share, worth
 from netrel._network.components import short_names
 from netrel._network.core_graph import core_graph, core_structure
 from netrel._network.network import as_network, columns_of
-from netrel._network.question import Labels, question_for
+from netrel._network.question import Labels, Question, question_for
 from netrel._network.wording import wording
 from netrel._results.frames import data_frame
 from netrel._results.result import Result, bounded_result
@@ -64,7 +64,7 @@ class Importance(Tabular):
         U - U↑, the unreliability that would go if the component never failed.
     criticality : ndarray
         (U - U↑) / U, the share of the unreliability that would go. Risk analysts call it
-        Fussell-Vesely.
+        Fussell-Vesely, as they do the measures of `cut_set_importance`.
     raw : ndarray
         U↓ / U, the risk achievement worth.
     rrw : ndarray
@@ -204,6 +204,7 @@ def importance(
     --------
     service : Rank the components by the demand that their faults lose.
     Model.gradient : Find Birnbaum's measure for many sets of probabilities.
+    cut_set_importance : Rank the components by the minimal cuts that hold them.
     minimal_cuts : List the components that stop the network by failing together.
 
     Notes
@@ -229,9 +230,22 @@ def importance(
     network = as_network(network)
     question = question_for(network, terminals, sources, at_least)
     rtol = non_negative(rtol, "rtol")
+    limits = Limits(timeout, max_memory, threads, progress, f"raise {option('rtol')}")
+    return importance_within(network, question, time, rtol, executor, limits)
+
+
+def importance_within(
+    network: Network,
+    question: Question,
+    time: float | None,
+    rtol: float,
+    executor: Workers | None,
+    limits: Limits,
+) -> Importance:
+    """Does what `importance` does, given checked arguments."""
     graphs = core_structure(network), core_graph(network, time)
     words, tolerance = wording(network, question), max(rtol, _RATIO_TOLERANCE)
-    with Limits(timeout, max_memory, threads, progress, f"raise {option('rtol')}") as limits:
+    with limits:
         try:
             pieces = core_pieces(executor, limits)
             found = _core.importance(*graphs, question, rtol, False, pieces, limits.core)

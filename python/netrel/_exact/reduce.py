@@ -14,7 +14,7 @@ from netrel._network.conditions import Condition, Need, k_of
 from netrel._network.core_graph import core_graph
 from netrel._network.network import Network, as_network, columns_of
 from netrel._network.question import Labels, question_for
-from netrel._probability.values import from_pair
+from netrel._probability.values import PERFECT, from_pair
 from netrel._runtime.limits import Limits
 
 if TYPE_CHECKING:
@@ -192,7 +192,9 @@ def reduce(
         label = labels[next(iter(question.terminals_in(network)), 0)]
         return Reduction(Network([], nodes=[label]), (label,), (), None, factor, lost, steps)
 
-    reduced = _reduced_network(rest, labels, needs)
+    reduced = _reduced_network(
+        rest, labels, needs, columns.link_probabilities.components is not None
+    )
     # The core makes one terminal the source of a question that has none. It is a terminal again.
     has_sources = question.sources or rest["at_least"] is not None
     new_sources = tuple(reduced.nodes[node] for node in rest["sources"]) if has_sources else ()
@@ -211,12 +213,16 @@ def _sentence(rule: str, kind: int, subjects: list[int], labels: list[Hashable])
 
 
 def _reduced_network(
-    rest: dict[str, Any], labels: list[Hashable], original_needs: list[Need]
+    rest: dict[str, Any],
+    labels: list[Hashable],
+    original_needs: list[Need],
+    has_perfect_links: bool,
 ) -> Network:
     """The network that the core describes in `rest`, under the original labels and names.
 
     Within `rest`, nodes, events and gates refer to one another by their positions there. Each also
-    has an `origin`, which is its position in `labels` or in `original_needs`.
+    has an `origin`, which is its position in `labels` or in `original_needs`. Links that
+    cannot fail are `PERFECT` if the original `has_perfect_links`.
     """
     needs: dict[int | None, Need] = {None: None}
     events = {}
@@ -231,10 +237,10 @@ def _reduced_network(
         Node(labels[origin], from_pair(p, q) if q else None, needs=needs[need])
         for origin, (p, q), need, _ in rest["nodes"]
     ]
-    links = [
-        Link(nodes[u].label, nodes[v].label, from_pair(*pair), directed=one_way, needs=needs[need])
-        for (u, v), pair, need, one_way in rest["links"]
-    ]
+    links = []
+    for (u, v), (p, q), need, one_way in rest["links"]:
+        own = PERFECT if has_perfect_links and not q else from_pair(p, q)
+        links.append(Link(nodes[u].label, nodes[v].label, own, directed=one_way, needs=needs[need]))
     return Network(links, nodes=nodes, events=events)
 
 

@@ -242,13 +242,10 @@ class Formula(Subformula):
         return map(self._term, range(self._shape.count))
 
     def _term(self, index: int) -> Term:
-        links = self._network.links
-        nodes_and_events = columns_of(self._network).dependencies.components()
-
         def member(item: int | Nest) -> Component | Subformula:
             if isinstance(item, Nest):
                 return Subformula(self._network, item)
-            return links[item] if item < len(links) else nodes_and_events[item - len(links)]
+            return self.components[item]
 
         up, down = self._shape.term(index)
         return Term(tuple(map(member, up)), tuple(tuple(map(member, group)) for group in down))

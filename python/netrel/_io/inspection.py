@@ -86,7 +86,7 @@ def _repeated_names(columns: NetworkColumns) -> Iterator[str]:
 
 def _certain_links(columns: NetworkColumns) -> Iterator[str]:
     """Weights of 1 in the place of the probabilities make a network that cannot fail."""
-    values, form = columns.link_probabilities
+    values, form, _ = columns.link_probabilities
     has_only_links = columns.component_count() == len(values) > 0
     if has_only_links and form != "q" and all(type(p) is float and p == 1 for p in values):
         yield (

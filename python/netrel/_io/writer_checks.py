@@ -12,7 +12,7 @@ from netrel._network.components import Link, Node, describe_component
 from netrel._network.data import Column, NetworkData, values_of
 from netrel._network.network import Network, columns_of
 from netrel._probability.lifetimes import is_lifetime
-from netrel._probability.values import text_of
+from netrel._probability.values import PERFECT, text_of
 
 
 def cannot_hold(format_name: str, what: str) -> InputError:
@@ -20,7 +20,9 @@ def cannot_hold(format_name: str, what: str) -> InputError:
 
 
 def probability_texts(component: Link | Node, format_name: str) -> dict[str, str]:
-    """The `probability_fields` as text, for a format that holds only floats."""
+    """The `probability_fields` as text, for a format that holds only floats and words."""
+    if component.p is PERFECT:
+        return {"p": PERFECT.value}
     texts = {}
     for key, value in probability_fields(component.p).items():
         if is_lifetime(value) or value != float(value):

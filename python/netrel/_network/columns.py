@@ -1,6 +1,6 @@
 """The inside of a network: its nodes by number, and a column for each property of its links."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 from netrel import _core
@@ -8,7 +8,10 @@ from netrel._base.checks import checked_flag
 from netrel._base.containers import is_collection, is_hashable, listed, refuse_flags
 from netrel._base.errors import InputError
 from netrel._base.hints import suggestion
+from netrel._base.options import either
 from netrel._network.components import (
+    ALL_KINDS,
+    Kind,
     Link,
     Node,
     describe_component,
@@ -35,7 +38,8 @@ class NetworkColumns:
     the core takes.
 
     A node's number is its position in `nodes`. A link goes by its position in `Network.links`, and
-    a component by its position in `Network.components`, where the links come first.
+    a component by its position in `Network.components`, where the links come first. A link or an
+    event that is `PERFECT` is no component, so the two positions may differ.
     """
 
     __slots__ = (
@@ -114,9 +118,20 @@ class NetworkColumns:
     def link_count(self) -> int:
         return len(self.ends) // 2
 
+    def failing_links(self) -> Sequence[int]:
+        """The links that are components."""
+        links = self.link_probabilities.components
+        return range(self.link_count()) if links is None else links
+
     def component_count(self) -> int:
-        dependencies = self.dependencies
-        return self.link_count() + len(dependencies.failing_nodes) + len(dependencies.events)
+        nodes, events = self.dependencies.failing_nodes, self.dependencies.failing_events
+        return len(self.failing_links()) + len(nodes) + len(events)
+
+    def component_owners(self) -> list[tuple[Kind, int]]:
+        """The kind of each component, and its position among the links, the nodes or the events."""
+        nodes, events = self.dependencies.failing_nodes, self.dependencies.failing_events
+        owners = zip(ALL_KINDS, (self.failing_links(), nodes, events), strict=True)
+        return [(kind, position) for kind, positions in owners for position in positions]
 
     def numbers_of(self, given: Any, role: str) -> list[int]:
         """The numbers of the labels `given`, in order and without repeats.
@@ -168,21 +183,30 @@ class NetworkColumns:
     def event_probabilities(self) -> dict[Hashable, Probability | None]:
         return {event.name: event.p for event in self.dependencies.events}
 
+    def given_probabilities(self) -> list[Probability | None]:
+        """The `p` of each component, in a new list."""
+        of_links = self.link_probabilities.as_given()
+        if self.link_probabilities.components is not None:
+            of_links = [of_links[link] for link in self.failing_links()]
+        return of_links + [component.p for component in self.dependencies.components()]
+
     def has_any_probability(self) -> bool:
-        others = (component.p for component in self.dependencies.components())
-        return any(p is not None for p in (*self.link_probabilities.as_given(), *others))
+        return any(p is not None for p in self.given_probabilities())
 
     def probabilities(self, down: Iterable[int] = ()) -> ComponentProbabilities:
         """The probabilities of all components. Only those that are surely `down` may have none."""
-        others = [component.p for component in self.dependencies.components()]
-        values = self.link_probabilities.as_given() + others
+        values = self.given_probabilities()
         for component in down:
             values[component] = 0.0
         return ComponentProbabilities(values, self.describe_component, self._advise)
 
     def _advise(self, component: int) -> str:
-        is_link = component < self.link_count()
-        return missing_probability_advice(self.data.links) if is_link else "give it one"
+        if component >= len(self.failing_links()):
+            return "give it one"
+        advice = missing_probability_advice(self.data.links)
+        if self.dependencies.components():
+            advice += f"; if the links never fail, give {either('p=netrel.PERFECT', '--perfect')}"
+        return advice
 
     def link_aliases(self) -> list[set[Hashable]]:
         """What the index of a Series may call each link: its name, or its ends."""
@@ -197,6 +221,7 @@ class NetworkColumns:
         return describe_link(*self.labels_of(link), self.link_names.get(link))
 
     def describe_component(self, component: int) -> str:
-        if component < self.link_count():
-            return self.describe_link(component)
-        return describe_component(self.dependencies.components()[component - self.link_count()])
+        links = self.failing_links()
+        if component < len(links):
+            return self.describe_link(links[component])
+        return describe_component(self.dependencies.components()[component - len(links)])

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Hashable, Iterable
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from netrel._base.checks import checked_flag
 from netrel._base.errors import InputError
@@ -11,7 +11,15 @@ from netrel._base.pickling import field_recipe, named_in_pickles, pickled_by_fie
 from netrel._base.text import unique_names
 from netrel._network.conditions import Need, check_needs
 from netrel._probability.lifetimes import Repairable
-from netrel._probability.values import Fails, Probability, checked, identity, text_of
+from netrel._probability.values import (
+    PERFECT,
+    Fails,
+    Perfect,
+    Probability,
+    checked,
+    identity,
+    text_of,
+)
 
 
 class _ComparedByKey:
@@ -47,7 +55,8 @@ class Link(_ComparedByKey):
         The labels of the nodes at its two ends.
     p : probability, optional
         The probability that the link itself is up: a number, a `Fails`, a `Repairable` or a
-        lifetime distribution. None leaves it to the `p` or `q` of the network.
+        lifetime distribution. With `PERFECT` it is no component. None leaves it to the `p` or `q`
+        of the network.
     name : hashable, optional
         What tables and messages call the link.
     directed : bool, optional
@@ -128,8 +137,8 @@ class Node(_ComparedByKey):
     label : hashable
         The label by which links and questions refer to the node.
     p : probability, optional
-        The probability that the node itself is up, of any kind that a `Link` takes. Without one it
-        is always up, and is not among the network's components.
+        The probability that the node itself is up, of any kind that a `Link` takes. Without one, or
+        with `PERFECT`, it is always up and is not among the network's components.
     needs : event name or condition, optional
         An event that must be up for the node to work, or a condition on events that must hold.
 
@@ -165,6 +174,8 @@ class Node(_ComparedByKey):
             raise InputError(f"the node {self.label!r} is not hashable") from None
         except InputError as error:
             raise InputError(f"the node {self.label!r}: {error}") from None
+        if self.p is PERFECT:
+            object.__setattr__(self, "p", None)
 
     def _key(self) -> tuple[Hashable, ...]:
         return self.label, identity(self.p), self.needs
@@ -227,7 +238,9 @@ class LinkDraft:
         """
         p = self.p
         is_checked = (
-            p is None or type(p) in (Fails, Repairable) or (type(p) is float and 0 <= p <= 1)
+            p is None
+            or type(p) in (Fails, Repairable, Perfect)
+            or (type(p) is float and 0 <= p <= 1)
         )
         has_plain_name = self.name is None or type(self.name) is str
         return is_checked and has_plain_name and type(self.directed) is bool and self.needs is None
@@ -239,6 +252,8 @@ class LinkDraft:
 
 
 Component: TypeAlias = Link | Node | Event
+Kind: TypeAlias = Literal["link", "node", "event"]
+ALL_KINDS: tuple[Kind, ...] = ("link", "node", "event")
 
 
 def _check_fields(item: Link | Node) -> None:

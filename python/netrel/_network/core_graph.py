@@ -37,7 +37,7 @@ def core_graph(network: Network, time: float | None) -> _core.Graph:
         graph, is_ageless = columns.cached_graph
         if is_ageless or time is None:
             return graph
-    values, form = columns.link_probabilities
+    values, form, _ = columns.link_probabilities
     extras = _extras_of(columns)
     if form != "mixed" and extras is None:
         p, q = (values, None) if form == "p" else (None, values)
@@ -45,6 +45,7 @@ def core_graph(network: Network, time: float | None) -> _core.Graph:
     else:
         probabilities = columns.probabilities()
         p, q = probabilities.at(time)
+        p, q = _with_perfect(columns, p, 1.0), _with_perfect(columns, q, 0.0)
         is_ageless = not probabilities.ageing
     graph = _graph(columns, p, q, extras)
     if is_ageless or time is None:
@@ -55,10 +56,27 @@ def core_graph(network: Network, time: float | None) -> _core.Graph:
 def core_structure(network: Network) -> _core.Graph:
     """The core's graph for the calls whose answers hold whatever the probabilities are.
 
-    Each component gets p = 0.5, so that none is taken for surely up or surely down.
+    Each component gets p = 0.5, so that none is taken for surely up or surely down. The core then
+    takes what is uncertain for the components, which leaves out what is `PERFECT`.
     """
     columns = columns_of(network)
-    return _graph(columns, [0.5] * columns.component_count(), None, _extras_of(columns))
+    p = _with_perfect(columns, [0.5] * columns.component_count(), 1.0)
+    return _graph(columns, p, None, _extras_of(columns))
+
+
+def _with_perfect(columns: NetworkColumns, values: list[float], perfect: float) -> list[float]:
+    """The components' `values`, with `perfect` put in for each link and event that is none."""
+    dependencies = columns.dependencies
+    first_event = columns.link_count() + len(dependencies.failing_nodes)
+    count = first_event + len(dependencies.events)
+    if len(values) == count:
+        return values
+    nodes = range(columns.link_count(), first_event)
+    events = (first_event + event for event in dependencies.failing_events)
+    spread = [perfect] * count
+    for position, value in zip((*columns.failing_links(), *nodes, *events), values, strict=True):
+        spread[position] = value
+    return spread
 
 
 def _extras_of(columns: NetworkColumns) -> CoreExtras | None:

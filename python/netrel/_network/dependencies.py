@@ -8,7 +8,7 @@ from netrel._base.errors import InputError
 from netrel._base.hints import suggestion
 from netrel._network.components import Event, Node, describe_component
 from netrel._network.conditions import Condition, Need, is_need
-from netrel._probability.values import checked
+from netrel._probability.values import PERFECT, checked
 
 
 class Dependencies(NamedTuple):
@@ -30,6 +30,8 @@ class Dependencies(NamedTuple):
     """The name of each event, and then each gate after its inputs."""
     failing_nodes: list[int]
     """The nodes that have a probability."""
+    failing_events: list[int]
+    """The events that are not `PERFECT`."""
     gates: list[tuple[int, list[int]]]
     """For each gate, its k and the positions of its inputs in `conditions`."""
     link_conditions: list[tuple[int, int]]
@@ -39,7 +41,8 @@ class Dependencies(NamedTuple):
 
     def components(self) -> list[Node | Event]:
         """The components that follow the links in `Network.components`."""
-        return [*(node for node in self.nodes.values() if node.p is not None), *self.events]
+        nodes = (node for node in self.nodes.values() if node.p is not None)
+        return [*nodes, *(self.events[event] for event in self.failing_events)]
 
 
 def dependencies_of(
@@ -79,6 +82,7 @@ def dependencies_of(
         events=checked_events,
         conditions=list(numbers),
         failing_nodes=[number for number, node in nodes.items() if node.p is not None],
+        failing_events=[i for i, event in enumerate(checked_events) if event.p is not PERFECT],
         gates=gates,
         link_conditions=link_conditions,
         node_conditions=node_conditions,

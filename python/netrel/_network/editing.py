@@ -1,11 +1,12 @@
-"""The methods of `Network` that return an edited copy. `edits` and `rates` do their work."""
+"""The methods of `Network` that return an edited copy. Other modules do their work."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias
 
-from netrel._network import edits, rates
+from netrel._network import common_causes, edits, rates
 from netrel._network.columns import NetworkColumns
 from netrel._network.components import Link
 from netrel._network.parse_data import updated_data
@@ -40,8 +41,9 @@ class Editing:
         """Make the links or the nodes repairable, from failure rates and repair times.
 
         Each becomes ``Repairable(8760 / (rate + per_km * length), mttr)``. A rate of 0 gives one
-        that never fails, but is still a component. A column whose name or entry in ``.units`` gives
-        another unit, such as "Repair time (min)", is converted.
+        that never fails, but is still a component. Whatever probability it had is replaced, even
+        `PERFECT`. A column whose name or entry in ``.units`` gives another unit, such as "Repair
+        time (min)", is converted.
 
         Parameters
         ----------
@@ -116,6 +118,76 @@ class Editing:
         (Link('a', 'b', 0.9), Link('b', 'c', 0.99), Node('b', 0.5))
         """
         return self._with_columns(edits.with_probabilities(self._columns, probabilities))
+
+    def with_common_cause(
+        self,
+        items: Iterable[Any],
+        *,
+        beta: float | Fraction | None = None,
+        mgl: Iterable[float | Fraction] | None = None,
+        alpha: Iterable[float | Fraction] | None = None,
+        staggered: bool = False,
+        name: str | None = None,
+    ) -> Self:
+        """Let like components fail together, by one of the standard models of common causes.
+
+        The members must have one fixed chance of failing, Q. The model splits it into a part that
+        each member keeps, and an event for each set of members that can fail together [1]_. Give
+        exactly one of `beta`, `mgl` and `alpha`.
+
+        Parameters
+        ----------
+        items : iterable
+            The m members: components, links' names, pairs of nodes (for all links between them),
+            nodes' labels or events' names.
+        beta : float, optional
+            The beta-factor model: this share of Q is due to one cause that takes out all members.
+        mgl : sequence of float, optional
+            The m - 1 multiple Greek letters. Beta is the chance that the cause of a member's
+            failure takes out at least one more, gamma that such a cause takes out at least two
+            more, and so on.
+        alpha : sequence of float, optional
+            The m alpha factors: the shares of all causes that take out 1, 2, ... m members.
+        staggered : bool, default False
+            Whether the alpha factors are for members that are tested in turn, and not all at once.
+        name : str, optional
+            What the names of the new events begin with. The default is "common cause".
+
+        Returns
+        -------
+        Network
+            A new network, whose components end with the new events. Each is named after its
+            members. A size of cause whose factor is 0 gets no events.
+
+        Raises
+        ------
+        InputError
+            If a member is unknown, the members have unequal chances or no fixed one, the factors do
+            not fit the group, or the model would take more than 5,000 events.
+
+        See Also
+        --------
+        netrel.with_shared_risks : Add a risk with a probability of its own, such as a duct.
+
+        References
+        ----------
+        .. [1] A. Mosleh et al., Guidelines on Modeling Common-Cause Failures in Probabilistic Risk
+           Assessment, NUREG/CR-5485, 1998.
+
+        Examples
+        --------
+        >>> from netrel import Link, Network
+        >>> pair = Network([Link("in", "out", name="A"), Link("in", "out", name="B")], q=0.25)
+        >>> pair = pair.with_common_cause(["A", "B"], beta=0.125, name="pumps")
+        >>> pair.links[0]
+        Link('in', 'out', Fails(0.21875), name='A', needs='pumps: A + B')
+        >>> dict(pair.events)
+        {'pumps: A + B': Fails(0.03125)}
+        """
+        model = common_causes.Model(beta, mgl, alpha, staggered)
+        return self._with_columns(
+            common_causes.with_common_cause(self._columns, items, model, name)
+        )
 
     def with_links(
         self,

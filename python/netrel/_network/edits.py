@@ -15,10 +15,10 @@ from netrel._base.containers import (
 )
 from netrel._base.errors import InputError
 from netrel._network.columns import NetworkColumns
-from netrel._network.components import Link, Node
-from netrel._network.conditions import Condition, Need, k_of
+from netrel._network.components import ALL_KINDS, Kind, Link, Node
+from netrel._network.conditions import Condition, Need, k_of, with_events
 from netrel._network.data import NetworkData, as_column, selected, values_of
-from netrel._network.items import ALL_KINDS, ItemFinder, Kind, positions_by_kind
+from netrel._network.items import ItemFinder, positions_by_kind
 from netrel._network.link_probabilities import LinkProbabilities
 from netrel._network.parse_data import updated_data
 from netrel._probability.values import Probability, checked
@@ -87,6 +87,34 @@ def rebuilt(
     )
     edited.data = columns.data
     return edited
+
+
+def with_needs_on(
+    columns: NetworkColumns,
+    events: Mapping[Hashable, Probability | None],
+    needed: Mapping[tuple[Kind, int], Iterable[Hashable]],
+) -> NetworkColumns:
+    """Add `events`. Each key of `needed` is a link, a node or an old event that needs some of them.
+
+    An event needs nothing itself, so whatever needs it takes that over.
+    """
+    extended: dict[Need, Need] = {None: None}
+    for position, need in enumerate(columns.dependencies.conditions):
+        if isinstance(need, Condition):
+            extended[need] = k_of(need.k, *(extended[part] for part in need.inputs))
+        else:
+            extended[need] = with_events(need, needed.get(("event", position), ()))
+
+    def needs(item: Link | Node, kind: Kind, position: int) -> Need:
+        return with_events(extended[item.needs], needed.get((kind, position), ()))
+
+    links, nodes = enumerate(columns.link_items()), enumerate(columns.node_items())
+    return rebuilt(
+        columns,
+        [replace(link, needs=needs(link, "link", position)) for position, link in links],
+        [replace(node, needs=needs(node, "node", number)) for number, node in nodes],
+        {**columns.event_probabilities(), **events},
+    )
 
 
 def with_links(columns: NetworkColumns, links: Any, data: Any) -> NetworkColumns:

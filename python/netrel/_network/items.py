@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from netrel._base.containers import (
     has_values,
@@ -17,13 +17,11 @@ from netrel._base.containers import (
 )
 from netrel._base.errors import InputError
 from netrel._base.hints import near_miss
-from netrel._network.components import Event, Link, Node
+from netrel._network.components import ALL_KINDS, Event, Kind, Link, Node
 
 if TYPE_CHECKING:
     from netrel._network.columns import NetworkColumns
 
-Kind: TypeAlias = Literal["link", "node", "event"]
-ALL_KINDS: tuple[Kind, ...] = ("link", "node", "event")
 _WAYS_TO_NAME = {
     "link": "link, link's name, pair of linked nodes",
     "node": "node",
@@ -46,11 +44,10 @@ def positions_by_kind(places: Iterable[Found]) -> dict[Kind, list[int]]:
 
 
 def component_positions(columns: NetworkColumns, places: Iterable[Found]) -> list[int]:
-    """The positions of the `places` in `Network.components`. A node that never fails has none."""
-    links, nodes, events = map(set, positions_by_kind(places).values())
-    failing_nodes, first_node = columns.dependencies.failing_nodes, columns.link_count()
-    of_nodes = (first_node + i for i, node in enumerate(failing_nodes) if node in nodes)
-    return [*links, *of_nodes, *(first_node + len(failing_nodes) + event for event in events)]
+    """The positions of the `places` in `Network.components`. What is no component has none."""
+    named = {(kind, position) for kind, positions in places for position in positions}
+    owners = columns.component_owners() if named else []
+    return [component for component, owner in enumerate(owners) if owner in named]
 
 
 class ItemFinder:

@@ -16,7 +16,15 @@ from netrel._base.containers import (
 from netrel._base.errors import InputError
 from netrel._base.options import option
 from netrel._network.data import overlaid
-from netrel._probability.values import Fails, Probability, checked, checked_number
+from netrel._probability.values import (
+    PERFECT,
+    Fails,
+    Perfect,
+    Probability,
+    checked,
+    checked_as,
+    checked_number,
+)
 
 
 class LinkProbabilities(NamedTuple):
@@ -28,11 +36,16 @@ class LinkProbabilities(NamedTuple):
 
     values: list[Any]
     form: Literal["p", "q", "mixed"]
+    components: list[int] | None = None
+    """The links that are not `PERFECT`, or None if that is all of them."""
 
     @classmethod
     def of(cls, given: list[Probability | None]) -> Self:
         """The values as `Link.p` shows them, in the form "p" if they allow it."""
-        return cls(given, "p" if set(map(type, given)) == {float} else "mixed")
+        kinds = set(map(type, given))
+        if Perfect in kinds:
+            return cls(given, "mixed", [link for link, p in enumerate(given) if p is not PERFECT])
+        return cls(given, "p" if kinds == {float} else "mixed")
 
     def as_given(self) -> list[Probability | None]:
         """The values as `Link.p` shows them."""
@@ -100,6 +113,8 @@ def _checked_argument(
     """
     if given is None:
         return LinkProbabilities([None] * link_count, "mixed")
+    if given is PERFECT:
+        return LinkProbabilities.of([PERFECT] * link_count)
     if type(given) is float and 0.0 <= given <= 1.0:
         return LinkProbabilities([given] * link_count, form)
     if type(given) is list:
@@ -111,7 +126,7 @@ def _checked_argument(
         value = checked(given, "p") if form == "p" else checked_number(given, "q")
         if type(value) is float:
             return LinkProbabilities([value] * link_count, form)
-        return LinkProbabilities([_checked_value(value, form)] * link_count, "mixed")
+        return LinkProbabilities([checked_as(form, value)] * link_count, "mixed")
     elif isinstance(given, Mapping | Set):
         kind = type(given).__name__
         raise InputError(f"{form} must be a number, or one for each link in order, not a {kind}")
@@ -125,10 +140,10 @@ def _checked_argument(
         return LinkProbabilities(values, form)
     for position, value in enumerate(values):
         try:
-            values[position] = None if value is None else _checked_value(value, form)
+            values[position] = None if value is None else checked_as(form, value)
         except InputError as error:
             raise InputError(f"{describe(position)}: {error}") from None
-    return LinkProbabilities(values, "mixed")
+    return LinkProbabilities.of(values)
 
 
 def _are_plain_floats(values: list[Any]) -> bool:
@@ -137,7 +152,3 @@ def _are_plain_floats(values: list[Any]) -> bool:
         if type(value) is not float or not 0.0 <= value <= 1.0:
             return False
     return True
-
-
-def _checked_value(value: Any, form: Literal["p", "q"]) -> Probability:
-    return checked(value, "p") if form == "p" else Fails(value)

@@ -37,7 +37,7 @@ class Network(Conversions, Editing):
 
     Wherever a probability goes, it may be a number (the probability p of working), a `Fraction`, a
     `Fails`, a `Repairable`, or a SciPy distribution of the lifetime. It may also be left out, as
-    long as no call needs it.
+    long as no call needs it. What is `PERFECT` never fails, and is no component.
 
     A network is immutable and hashable, and can be compared and pickled. Equality ignores its
     positions, data, traffic and units.
@@ -105,7 +105,7 @@ class Network(Conversions, Editing):
     0.396
     """
 
-    __slots__ = ("_columns", "_links")
+    __slots__ = ("_columns", "_components", "_links")
 
     def __init__(
         self,
@@ -129,10 +129,11 @@ class Network(Conversions, Editing):
         self._columns = columns
         # A large network is often solved without anyone asking for its `Link` objects.
         self._links: tuple[Link, ...] | None = None
+        self._components: tuple[Component, ...] | None = None
 
     def _with_columns(self, columns: NetworkColumns) -> Self:
         edited = object.__new__(type(self))
-        edited._columns, edited._links = columns, None
+        edited._columns, edited._links, edited._components = columns, None, None
         if hasattr(self, "__dict__"):
             # These are the attributes of a subclass.
             vars(edited).update(vars(self))
@@ -196,9 +197,14 @@ class Network(Conversions, Editing):
         """Everything that can fail: the links, the nodes that have a probability, then the events.
 
         This is the order of the columns in every array of probabilities, and of the entries in
-        every array of results by component.
+        every array of results by component. What is `PERFECT` is left out.
         """
-        return (*self.links, *self._columns.dependencies.components())
+        if self._components is None:
+            columns = self._columns
+            failing = columns.link_probabilities.components
+            links = self.links if failing is None else (self.links[link] for link in failing)
+            self._components = (*links, *columns.dependencies.components())
+        return self._components
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Network):
@@ -240,6 +246,7 @@ class Network(Conversions, Editing):
         counts = {"nodes": len(columns.nodes), "links": columns.link_count()}
         more = {
             "one-way": len(columns.one_way),
+            "perfect": columns.link_count() - len(columns.failing_links()),
             "failing nodes": len(columns.dependencies.nodes),
             "events": len(columns.dependencies.events),
             "sources": len(columns.sources),

@@ -124,18 +124,15 @@ def _neighbours(
     columns: NetworkColumns, down: set[int], *, is_two_way: bool
 ) -> tuple[list[list[int]], set[int]]:
     """Where the working links lead from each node, and the nodes that do not work."""
-    dependencies, link_count = columns.dependencies, columns.link_count()
-    first_event = link_count + len(dependencies.failing_nodes)
-    holds = [first_event + event not in down for event in range(len(dependencies.events))]
+    dependencies, owners = columns.dependencies, columns.component_owners()
+    failed = {owners[component] for component in down}
+    holds = [("event", event) not in failed for event in range(len(dependencies.events))]
     for k, inputs in dependencies.gates:
         holds.append(sum(holds[condition] for condition in inputs) >= k)
-    dead_links = down | {link for link, need in dependencies.link_conditions if not holds[need]}
-    dead_nodes = {node for node, need in dependencies.node_conditions if not holds[need]}
-    dead_nodes |= {
-        node
-        for position, node in enumerate(dependencies.failing_nodes, link_count)
-        if position in down
-    }
+    dead_links = {link for kind, link in failed if kind == "link"}
+    dead_links |= {link for link, need in dependencies.link_conditions if not holds[need]}
+    dead_nodes = {node for kind, node in failed if kind == "node"}
+    dead_nodes |= {node for node, need in dependencies.node_conditions if not holds[need]}
     neighbours: list[list[int]] = [[] for _ in columns.nodes]
     for link, (u, v) in enumerate(zip(columns.ends[::2], columns.ends[1::2], strict=True)):
         if link not in dead_links and u not in dead_nodes and v not in dead_nodes:

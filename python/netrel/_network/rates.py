@@ -27,9 +27,9 @@ from netrel._base.units import (
     unit_of,
 )
 from netrel._network.columns import NetworkColumns
+from netrel._network.components import Kind
 from netrel._network.data import ASSUMED_KM, MEAN_TIMES, Column, as_column, values_of
 from netrel._network.edits import with_data, with_probabilities_at
-from netrel._network.items import Kind
 from netrel._network.parse_data import ColumnParser, Owner
 from netrel._probability.lifetimes import Repairable
 
@@ -204,9 +204,7 @@ def _noting_hours(columns: NetworkColumns, new_count: int) -> NetworkColumns:
     units = dict(columns.data.units)
     if (unit := units.pop(MEAN_TIMES, None)) is None:
         return columns
-    others = (component.p for component in columns.dependencies.components())
-    probabilities = [*columns.link_probabilities.as_given(), *others]
-    if sum(isinstance(p, Repairable) for p in probabilities) == new_count:
+    if sum(isinstance(p, Repairable) for p in columns.given_probabilities()) == new_count:
         return with_data(columns, columns.data._replace(units=units))
     warn(
         f"the new mean times are in hours, and the file's are in {unit}; steady states are right, "

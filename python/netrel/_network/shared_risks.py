@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from netrel._base.containers import is_collection, is_hashable, listed, refuse_flags
 from netrel._base.docstrings import with_shared_docs
 from netrel._base.errors import InputError
-from netrel._network.conditions import Need, with_events
-from netrel._network.edits import rebuilt
-from netrel._network.items import ItemFinder, Kind
+from netrel._network.components import Kind
+from netrel._network.edits import with_needs_on
+from netrel._network.items import ItemFinder
 from netrel._network.network import Network, as_network, columns_of, with_columns
 from netrel._probability.values import Probability
 
@@ -49,6 +48,7 @@ def with_shared_risks(
 
     See Also
     --------
+    Network.with_common_cause : The standard models for groups of like components.
     all_of, any_of, k_of : Conditions on events, for dependencies that groups cannot express.
 
     Examples
@@ -85,13 +85,4 @@ def with_shared_risks(
             kind, positions = finder.find(member, what, ("link", "node"))
             for position in positions:
                 risks[kind, position][name] = None
-
-    def needs(own: Need, kind: Kind, position: int) -> Need:
-        return with_events(own, risks.get((kind, position), ()))
-
-    links = [
-        replace(link, needs=needs(link.needs, "link", i)) for i, link in enumerate(network.links)
-    ]
-    nodes = columns.node_items()
-    nodes = [replace(node, needs=needs(node.needs, "node", i)) for i, node in enumerate(nodes)]
-    return with_columns(network, rebuilt(columns, links, nodes, events))
+    return with_columns(network, with_needs_on(columns, events, risks))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ def data_frame(columns: Any, labels: Sequence[object], name: str) -> pd.DataFram
     return frame
 
 
-def label_index(labels: Sequence[object], name: str) -> pd.Index[Any]:
+def label_index(labels: Sequence[object], name: Hashable) -> pd.Index[Any]:
     """An index in which a tuple stays one label, where pandas would make several levels of it."""
     index: pd.Index[Any] = pandas().Index(list(labels), name=name, tupleize_cols=False)
     return index

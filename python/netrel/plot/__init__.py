@@ -6,5 +6,6 @@ loaded by the first call.
 
 from netrel.plot._charts import importance, over_p, over_time
 from netrel.plot._map import network
+from netrel.plot._signature import survival_signature
 
-__all__ = ["importance", "network", "over_p", "over_time"]
+__all__ = ["importance", "network", "over_p", "over_time", "survival_signature"]

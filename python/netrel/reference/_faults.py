@@ -5,10 +5,10 @@ from typing import Any, TypeAlias
 
 from netrel._base.containers import is_collection, listed
 from netrel._base.errors import InputError
-from netrel._network.components import Component, Event, Link, Node, describe_component
+from netrel._network.components import ALL_KINDS, Component, Event, Link, Node, describe_component
 from netrel._network.conditions import Condition, Need
 from netrel._network.data import values_of
-from netrel._network.items import ALL_KINDS, ItemFinder
+from netrel._network.items import ItemFinder
 from netrel._network.network import Network, columns_of
 from netrel.reference._consumers import Consumer
 
@@ -22,7 +22,7 @@ class Faults:
     """Which consumers are not served while some components are down.
 
     Links, nodes and events go by their positions in `items`, and consumers by theirs in the list.
-    A node is an item even if it is no component, since it can be in a zone or be out. The items of
+    What is no component is an item all the same, since it can be in a zone or be out. The items of
     `out` are down in every state.
     """
 
@@ -30,7 +30,7 @@ class Faults:
         self._links, self._consumers = network.links, consumers
         nodes = columns_of(network).node_items()
         self._links_and_nodes: list[Link | Node] = [*network.links, *nodes]
-        events = [item for item in network.components if isinstance(item, Event)]
+        events = [Event(name, p) for name, p in network.events.items()]
         self.items: list[Component] = [*self._links_and_nodes, *events]
         self._nodes = {label: i for i, label in enumerate(network.nodes, len(self._links))}
         self._events = {event.name: i for i, event in enumerate(events, len(self._links_and_nodes))}

@@ -11,7 +11,7 @@ class Case(NamedTuple):
     """A set of states that all work or all fail.
 
     They are the states in which the components `up` are up and those `down` are down, whatever the
-    nodes_and_events are. So the probability of a case is a product of p for `up` and q for `down`.
+    others are. So the probability of a case is a product of p for `up` and q for `down`.
     """
 
     works: bool

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterable, Set
 
-from netrel._network.components import Event, Node
+from netrel._network.components import Event, Link, Node
 from netrel._network.conditions import Condition, Need
 from netrel._network.network import Network, columns_of
 from netrel._network.question import Question
@@ -16,13 +16,14 @@ class Structure:
 
     def __init__(self, network: Network, question: Question) -> None:
         self.components = network.components
-        self.link_count = len(network.links)
+        self.link_count = sum(isinstance(component, Link) for component in self.components)
         self._nodes = {node.label: node for node in columns_of(network).node_items()}
         self._position = {component: i for i, component in enumerate(self.components)}
+        # A link or an event has the position None if it is no component.
         self._events = {
-            event.name: i for i, event in enumerate(self.components) if isinstance(event, Event)
+            name: self._position.get(Event(name, p)) for name, p in network.events.items()
         }
-        self._links = network.links
+        self._links = [(self._position.get(link), link) for link in network.links]
         self._sources = [network.nodes[source] for source in question.sources]
         self._terminals = [network.nodes[terminal] for terminal in question.terminals_in(network)]
         self._terminals_needed = question.at_least or len(self._terminals)
@@ -33,10 +34,10 @@ class Structure:
         return any(self._is_enough(self._reached_from(start, up)) for start in starts)
 
     def boundary_links(self, up: Set[int]) -> Iterable[int]:
-        """The links with exactly one end among the nodes that are reached so far."""
+        """The links that may fail, and have just one end among the nodes reached so far."""
         reached = self._reached_from(self._sources or self._terminals[:1], up)
-        for position, link in enumerate(self._links):
-            if (link.u in reached) != (link.v in reached):
+        for position, link in self._links:
+            if position is not None and (link.u in reached) != (link.v in reached):
                 yield position
 
     def _possible_roots(self) -> list[list[Hashable]]:
@@ -54,8 +55,8 @@ class Structure:
     def _reached_from(self, start: list[Hashable], up: Set[int]) -> set[Hashable]:
         alive = {label for label, node in self._nodes.items() if self._is_working(node, up)}
         successors: dict[Hashable, list[Hashable]] = {label: [] for label in self._nodes}
-        for position, link in enumerate(self._links):
-            if position in up and self._holds(link.needs, up):
+        for position, link in self._links:
+            if (position is None or position in up) and self._holds(link.needs, up):
                 successors[link.u].append(link.v)
                 if not link.directed:
                     successors[link.v].append(link.u)
@@ -74,4 +75,4 @@ class Structure:
     def _holds(self, need: Need, up: Set[int]) -> bool:
         if isinstance(need, Condition):
             return sum(self._holds(part, up) for part in need.inputs) >= need.k
-        return need is None or self._events[need] in up
+        return need is None or self._events[need] is None or self._events[need] in up

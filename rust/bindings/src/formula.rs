@@ -73,7 +73,7 @@ impl Formula {
     }
 }
 
-/// A formula for each question. Every component of `graph` must be uncertain.
+/// A formula for each question. The components are what is uncertain in `graph`.
 #[pyfunction]
 pub fn formulas(
     py: Python<'_>,

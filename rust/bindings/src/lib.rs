@@ -38,6 +38,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(labels::flatten_pairs, module)?)?;
     module.add_function(wrap_pyfunction!(labels::number_labels, module)?)?;
     module.add_function(wrap_pyfunction!(limits::memory_limit, module)?)?;
+    module.add_function(wrap_pyfunction!(importance::cut_importance, module)?)?;
     module.add_function(wrap_pyfunction!(importance::importance, module)?)?;
     module.add_function(wrap_pyfunction!(pieces::run_task, module)?)?;
     module.add_function(wrap_pyfunction!(solve::per_node, module)?)?;

@@ -5,7 +5,7 @@ use numpy::{PyArray1, PyArrayMethods, PyReadwriteArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::graph::{Graph, Question};
+use crate::graph::{Graph, Question, mismatch};
 use crate::limits::{Limits, answer_or_best};
 use crate::rows::{Batch, GivenRows, probability};
 use crate::stats::counters;
@@ -24,7 +24,7 @@ fn side(is_failing: bool) -> Side {
 
 #[pymethods]
 impl Model {
-    /// Every component of `graph` must be uncertain.
+    /// The components are what is uncertain in `graph`.
     #[new]
     fn new(py: Python<'_>, graph: &Graph, question: Question, limits: Limits) -> PyResult<Self> {
         let problem = graph.ask(question)?;
@@ -108,10 +108,19 @@ impl Model {
         })
     }
 
-    /// Some primes, each with the counts of working states modulo that prime.
-    fn counts(&self, py: Python<'_>, limits: Limits) -> PyResult<Vec<(u64, Vec<u64>)>> {
+    /// Some primes, each with the counts of working states modulo that prime. `types` numbers the
+    /// type of each component.
+    fn counts(
+        &self,
+        py: Python<'_>,
+        types: Vec<usize>,
+        limits: Limits,
+    ) -> PyResult<Vec<(u64, Vec<u64>)>> {
+        if types.len() != self.0.input_count() {
+            return Err(mismatch());
+        }
         limits.run_to_end(py, Budget::storage_for(self.0.input_count()), |budget| {
-            self.0.counts(budget)
+            self.0.counts(&types, budget)
         })
     }
 }

@@ -16,7 +16,7 @@ pub struct Listing {
 
 #[pymethods]
 impl Listing {
-    /// Every component of `graph` must be uncertain.
+    /// The components are what is uncertain in `graph`.
     #[new]
     fn new(
         py: Python<'_>,

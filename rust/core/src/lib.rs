@@ -60,8 +60,9 @@ mod testing;
 
 pub use algebra::{Bounds, Probability, Rated, Rows, Symbol, Term};
 pub use analysis::{
-    Consumer, Consumers, Importance, Method, Model, Outage, Outages, PerNode, Service, Side,
-    Solution, Stopped, Supply, Switching, SwitchingLoss, Tolerance, per_node, run_task, solve,
+    Consumer, Consumers, CutImportance, Importance, Method, Model, Outage, Outages, PerNode,
+    Service, Side, Solution, Stopped, Supply, Switching, SwitchingLoss, Tolerance, per_node,
+    run_task, solve,
 };
 pub use budget::{Budget, Executor, Limit};
 pub use engines::{Choice, Engine, Extent, Memo, Stats, Strategy};

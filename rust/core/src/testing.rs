@@ -6,8 +6,8 @@ use proptest::test_runner::{Config, RngSeed};
 use crate::algebra::{Bounds, Chance, Probability};
 use crate::hubs::Effort;
 use crate::problem::{
-    Condition, ConditionId, ConditionKind, Criterion, Link, Network, Node, NodeId, Problem,
-    Question,
+    Component, Condition, ConditionId, ConditionKind, Criterion, Link, Network, Node, NodeId,
+    Problem, Question,
 };
 use crate::sweep::Plan;
 use crate::util::ids;
@@ -170,6 +170,26 @@ pub fn problems() -> impl Strategy<Value = Problem> {
     )
 }
 
+/// Problems in which most links never fail by themselves, and most nodes do.
+pub fn block_diagrams() -> impl Strategy<Value = Problem> {
+    let rolls = prop::collection::vec(0..1_usize << 20, 40);
+    (problems(), rolls).prop_map(|(mut problem, rolls)| {
+        let mut dice = Dice(rolls.into_iter().cycle());
+        let wires_in_eight = 5 + dice.below(4);
+        for link in &mut problem.network.links {
+            if dice.below(8) < wires_in_eight {
+                link.chance = Probability::ALWAYS;
+            }
+        }
+        for node in &mut problem.network.nodes {
+            if dice.below(4) > 0 {
+                node.chance = Probability::failing(1.0 / (2 + dice.below(9)) as f64);
+            }
+        }
+        problem
+    })
+}
+
 /// Meshes of up to some 40 nodes with chains and dead ends, whose links fail often and unequally.
 /// One-way links, failing nodes, events and nodes that are no terminals are each in about half.
 pub fn meshes() -> impl Strategy<Value = Problem> {
@@ -319,6 +339,20 @@ pub fn works(problem: &Problem, is_up: impl Fn(usize) -> bool) -> bool {
         true => problem.question.terminals().any(|terminal| reaches_enough(1 << terminal.0)),
         false => reaches_enough(set_of(&|id, _| sources.contains(&NodeId(id)))),
     }
+}
+
+/// The structure of `problem`, and the chances of its components. Of the links that cannot fail,
+/// those with an even id are components all the same, as a user's p = 1 is.
+pub fn structure_of(problem: &Problem) -> (Problem, Vec<Probability>) {
+    let mut chances = Vec::new();
+    let structure = problem.clone().map_chances(|component, chance| {
+        if !chance.can_fail() && !matches!(component, Component::Link(link) if link.0 % 2 == 0) {
+            return chance;
+        }
+        chances.push(chance);
+        Probability::working(0.5)
+    });
+    (structure, chances)
 }
 
 /// The `structure` with `input(i)` as the chance of its uncertain component number `i`.

@@ -19,7 +19,7 @@ from netrel._io.columns.table import Column, Table, quoted
 from netrel._io.draft import Options
 from netrel._io.numbers import number_in, probability_in
 from netrel._network.meanings import Meaning
-from netrel._probability.values import Fails, Probability, checked
+from netrel._probability.values import PERFECT, Probability, checked_as, is_perfect
 
 # A printed product of a rate and a repair time may be off by this share, through rounding.
 _ROUNDING_OF_PRODUCTS = 0.1
@@ -48,6 +48,8 @@ def constants_in(table: Table, columns: list[Column], options: Options) -> dict[
 
 
 def _constant_in(column: Column, options: Options, cell: Any) -> Probability:
+    if is_perfect(cell):
+        return PERFECT
     form: Literal["p", "q"] = "p" if column.meaning is Meaning.P else "q"
     cell = cell if isinstance(cell, str | float) else scalar(cell, form)
     scale, percent = _scale_of(column, cell), options.percent
@@ -67,7 +69,7 @@ def _constant_in(column: Column, options: Options, cell: Any) -> Probability:
                 f"set {option('percent', True)} or {option('percent', False)}"
             )
         return p
-    return checked(cell, "p") if form == "p" else Fails(cell)
+    return checked_as(form, cell)
 
 
 def _scale_of(column: Column, cell: object) -> Fraction:

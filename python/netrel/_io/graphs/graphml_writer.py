@@ -20,6 +20,7 @@ from netrel._io.writer_checks import (
 )
 from netrel._network.data import Column, values_of
 from netrel._network.network import Network, columns_of
+from netrel._probability.values import PERFECT
 
 _FORBIDDEN_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -27,10 +28,9 @@ _FORBIDDEN_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uff
 def graphml_text(network: Network, warnings: list[str]) -> str:
     refuse_events(network, "GraphML")
     columns = columns_of(network)
-    labels = {"label": network.nodes, "name": [link.name for link in network.links]}
-    keys = _Keys(
-        {key for key, values in labels.items() if any(isinstance(value, str) for value in values)}
-    )
+    cells = {"label": network.nodes, "name": [link.name for link in network.links]}
+    cells["p"] = [PERFECT.value for link in network.links if link.p is PERFECT]
+    keys = _Keys({key for key in cells if any(isinstance(value, str) for value in cells[key])})
     note = note_for(columns)
     node_data = keys.columns("node", columns.data.nodes, note, len(network.nodes))
     link_data = keys.columns("edge", columns.data.links, note, len(network.links))
@@ -84,7 +84,7 @@ class _Keys:
 
     def __init__(self, with_text: set[str]) -> None:
         # These attributes have some text among their values. igraph refuses a name that is declared
-        # with two types, so their integers are written as text too.
+        # with two types, so their numbers are written as text too.
         self._with_text = with_text
         self._key_numbers: dict[tuple[str, str, str], int] = {}
 
@@ -101,8 +101,9 @@ class _Keys:
 
     def numbers(self, domain: str, texts: dict[str, str]) -> str:
         """The <data> for each of these floats, which are given as text by their names."""
+        kinds = {name: "string" if name in self._with_text else "double" for name in texts}
         return "".join(
-            self._data((domain, name, "double"), text.replace("inf", "Infinity"))
+            self._data((domain, name, kinds[name]), text.replace("inf", "Infinity"))
             for name, text in texts.items()
         )
 

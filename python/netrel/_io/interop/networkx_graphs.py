@@ -23,7 +23,15 @@ from netrel._io.graphs.own_attributes import (
 from netrel._network.columns import NetworkColumns
 from netrel._network.components import Component, describe_component, describe_link
 from netrel._network.data import Column, values_of
-from netrel._probability.values import Constant, Fails, Probability, checked, float_pair
+from netrel._probability.values import (
+    PERFECT,
+    Constant,
+    Fails,
+    Probability,
+    checked,
+    float_pair,
+    is_perfect,
+)
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -108,6 +116,8 @@ def _add_attributes(draft: Draft, graph: nx.Graph[Any], used: set[Any]) -> None:
 def _probability(data: Mapping[Any, Any], p_name: object, q_name: object) -> Probability | None:
     """An edge's probability. If it has both p and q, they must agree."""
     p, q = data.get(p_name), data.get(q_name)
+    if is_perfect(p if q is None else q) and (p is None or q is None):
+        return PERFECT
     working = None if p is None else checked(p, "p")
     failing = None if q is None else Fails(q)
     if working is None or failing is None:

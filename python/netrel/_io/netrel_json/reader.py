@@ -15,7 +15,7 @@ from netrel._io.numbers import probability_in
 from netrel._network.components import Node
 from netrel._network.conditions import Need, k_of
 from netrel._probability.lifetimes import Repairable
-from netrel._probability.values import Fails, Probability, checked_number
+from netrel._probability.values import PERFECT, Fails, Probability, checked_number, is_perfect
 
 VERSION = 2
 _PARTS = ("nodes", "links", "events", "conditions", "sources")
@@ -112,6 +112,8 @@ class _Reader:
                 return None
             case ["p" | "q" as form]:
                 value = item[form]
+                if is_perfect(value):
+                    return PERFECT
                 if isinstance(value, Decimal) and len(value.as_tuple().digits) > _DIGITS_OF_A_FLOAT:
                     return probability_in(str(value), "p" if form == "p" else "q")
                 number = checked_number(value_from_json(value), form)

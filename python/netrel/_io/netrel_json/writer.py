@@ -14,6 +14,7 @@ from netrel._network.components import Component, Event, Link, Node, describe_co
 from netrel._network.conditions import Condition, Need
 from netrel._network.network import Network, columns_of
 from netrel._probability.lifetimes import is_lifetime
+from netrel._probability.values import PERFECT
 
 
 def json_text(network: Network, warnings: list[str]) -> str:
@@ -30,8 +31,9 @@ def json_text(network: Network, warnings: list[str]) -> str:
     }
     data_parts, kept = data_to_json(columns_of(network).data)
     warnings += lost_data_warnings(columns_of(network).data, kept, "JSON")
-    # A network without data is written as version 1, which every release can read.
-    entries = ['  "format": "netrel"', f'  "version": {VERSION if data_parts else 1}']
+    # A network is written as version 1 if it can be, since every release can read that.
+    is_newer = data_parts or writer.has_written_perfect
+    entries = ['  "format": "netrel"', f'  "version": {VERSION if is_newer else 1}']
     for key, items in (parts | data_parts).items():
         if isinstance(items, dict):
             lines = ",".join(f"\n    {_dumped(name)}: {_dumped(items[name])}" for name in items)
@@ -63,6 +65,7 @@ class _Writer:
         self.conditions = {condition: number for number, condition in enumerate(listed)}
         self._positions = network.positions
         self._lifetimes: dict[int, dict[str, Any]] = {}
+        self.has_written_perfect = False
 
     def need(self, need: Need) -> Any:
         if isinstance(need, Condition):
@@ -92,6 +95,9 @@ class _Writer:
         return item
 
     def _probability(self, p: Any) -> dict[str, Any]:
+        if p is PERFECT:
+            self.has_written_perfect = True
+            return {"p": PERFECT.value}
         if not is_lifetime(p):
             return {key: value_to_json(value) for key, value in probability_fields(p).items()}
         if id(p) not in self._lifetimes:

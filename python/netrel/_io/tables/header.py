@@ -9,6 +9,7 @@ from netrel._io.columns.table import no_such_column, position_called, quoted
 from netrel._io.numbers import number_in
 from netrel._io.tables.rows import MOST_ROWS_TO_HEADER, Row
 from netrel._network.meanings import end_names_among, likeliest_end_names, normalised
+from netrel._probability.values import is_perfect
 
 
 def header_position(
@@ -103,12 +104,13 @@ def is_fractional_probability(text: str) -> bool:
 def begins_with_link(rows: Sequence[Row]) -> bool:
     """Whether the first row is plainly a link, and not a header with unknown titles.
 
-    A title is not a number, so a third cell that is one shows a link. With two cells, the row is a
-    link if one of its labels comes again further down, or if all labels are whole numbers.
+    A title is not a number, so a third cell that is one shows a link. So does the word "perfect".
+    With two cells, the row is a link if one of its labels comes again further down, or if all
+    labels are whole numbers.
     """
     first = rows[0].cells
     if len(first) == 3:
-        return number_in(first[2]) is not None
+        return number_in(first[2]) is not None or is_perfect(first[2])
     later = {label for _, cells in rows[1:] for label in cells[:2]}
     are_numbered = all(map(str.isdecimal, [*first, *later]))
     return len(first) == 2 and (are_numbered or not later.isdisjoint(first))

@@ -21,7 +21,7 @@ _WITH_ATTRIBUTES = re.compile(
 # NumPy's numbers print as a call, such as np.float64(0.9).
 _NUMPY_SCALAR = re.compile(r"\bnp\.\w++\(([^()]*+)\)")
 _LEAST_LINKS_WITH_LONE_NODES = 3
-_BARE_WORDS = {"nan": None, "inf": float("inf")}
+_BARE_WORDS = {"nan": None, "inf": float("inf"), "PERFECT": "perfect"}
 
 
 def list_draft(rows: list[Row], options: Options, *, is_certain: bool) -> Draft:
@@ -153,7 +153,7 @@ def _attributes_in(text: str, place: Place) -> dict[Any, Any]:
 
 
 class _NamesAsConstants(ast.NodeTransformer):
-    """Reads the floats nan and inf, which Python prints as bare words."""
+    """Reads the floats nan and inf, and `PERFECT`, which Python prints as bare words."""
 
     def visit_Name(self, node: ast.Name) -> ast.AST:
         return ast.Constant(_BARE_WORDS[node.id]) if node.id in _BARE_WORDS else node

@@ -1,6 +1,7 @@
 //! The exact and the bounded answers. Each puts the layers before it together: it reduces a
 //! problem, has its blocks swept or recorded, and folds what was recorded.
 
+mod cut_importance;
 mod doubt;
 mod importance;
 mod influence;
@@ -15,6 +16,7 @@ mod symbolic;
 mod tasks;
 
 use crate::budget::Limit;
+pub use cut_importance::CutImportance;
 pub use importance::Importance;
 pub use model::{Model, Side, Tolerance};
 pub use outages::{Outage, Outages};

@@ -9,17 +9,20 @@
 //! |---|---|
 //! | [`sums`] | lists the paths, and has them made disjoint on all threads |
 //! | [`disjoint`], [`scheinman`] | the three ways to make paths disjoint |
+//! | [`functions`] | Boolean functions in a decision diagram |
 //! | [`products`], [`nested`] | the two kinds of formula |
 //! | [`evaluate`] | evaluates either kind on many rows |
 
 mod disjoint;
 mod evaluate;
+mod functions;
 mod nested;
 mod products;
 mod scheinman;
 mod sums;
 
 pub use evaluate::Formula;
+pub use functions::Functions;
 pub use nested::Nested;
 pub use products::Products;
 pub use sums::{Disjointing, all_paths, value};

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::disjoint::{Emit, Splitter};
 use super::products::Products;
 use super::scheinman::Expansion;
-use crate::algebra::{Chance, Probability};
+use crate::algebra::Probability;
 use crate::budget::{Budget, Limit};
 use crate::engines::Extent;
 use crate::problem::Problem;
@@ -61,8 +61,7 @@ impl Products {
     ) -> Result<Vec<Self>, Limit> {
         let (mut expansion, count) = (Expansion::new(), structures.len());
         let sums = structures.enumerate().map(|(done, structure)| {
-            let components =
-                structure.network.chances().filter(|chance| !chance.is_certain()).count();
+            let components = structure.component_count();
             let paths = all_paths(structure, u64::MAX, extent, budget)?;
             budget.begin_phase(1.0 / (count - done) as f64);
             match method {
@@ -96,15 +95,11 @@ pub fn all_paths(
 ) -> Result<Vec<Sets>, Limit> {
     let (mut listing, mut batches) = (Listing::paths(structure, usize::MAX), Vec::new());
     loop {
-        let batch = listing.next_batch(PATHS_PER_BATCH, budget)?;
+        let batch = listing.next_batch_to_keep(PATHS_PER_BATCH, budget)?;
         if batch.is_empty() || extent.paths > most {
             return Ok(batches);
         }
         extent.paths += batch.len() as u64;
-        let members: usize = batch.iter().map(|path| path.len() + 1).sum();
-        // A batch's lists may have twice the memory that they use.
-        budget.claim(2 * members * size_of::<usize>())?;
-        budget.poll(members)?;
         batches.push(batch);
     }
 }

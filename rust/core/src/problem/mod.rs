@@ -94,13 +94,18 @@ impl Problem {
         Ok(())
     }
 
+    /// How many of its links, nodes and events are not certain.
+    pub fn component_count(&self) -> usize {
+        self.network.chances().filter(|chance| !chance.is_certain()).count()
+    }
+
     /// The problem's *structure*, and the probabilities that it had. In the structure every link,
-    /// every event and every node that may fail is uncertain, so that each is a component of the
-    /// paths, cuts and formulas.
+    /// node and event that may fail is uncertain, so that each is a component of the paths, cuts
+    /// and formulas.
     pub(crate) fn structure(&self) -> (Self, Vec<Probability>) {
         let mut probabilities = Vec::new();
-        let structure = self.clone().map_chances(|component, chance| {
-            if matches!(component, Component::Node(_)) && !chance.can_fail() {
+        let structure = self.clone().map_chances(|_, chance| {
+            if !chance.can_fail() {
                 return chance;
             }
             probabilities.push(chance);

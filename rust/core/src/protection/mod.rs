@@ -57,12 +57,12 @@ impl Zones {
 /// A network with its devices, and with what is out of service. It has no probabilities.
 #[derive(Clone, Debug)]
 pub struct Plant {
-    /// Each component must be uncertain here. The studies number them in the usual order: the
-    /// links, then the nodes that may fail, and then the events.
+    /// The components are what is uncertain here. The studies number them in the usual order: the
+    /// links, then the nodes, and then the events.
     pub structure: Network,
     /// The devices of any kind, between which a fault is isolated until its repair.
     pub devices: Devices,
-    /// What is down for good. A node may be listed even if it is no component.
+    /// What is down for good. Something may be listed even if it is no component.
     pub out: Vec<Component>,
 }
 

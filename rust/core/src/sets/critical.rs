@@ -13,7 +13,7 @@ use crate::util::Dominators;
 pub fn critical_components(layout: &Layout, view: &mut View) -> Vec<Option<bool>> {
     let problem = &layout.problem;
     view.update(layout);
-    let mut verdicts = vec![Some(false); layout.component_count];
+    let mut verdicts = vec![Some(false); layout.components.len()];
     layout.event_components.iter().flatten().for_each(|&event| verdicts[event] = None);
     let centre = match problem.question.sources.is_empty() {
         true => match centre_of_only_group(layout, view) {
@@ -25,8 +25,8 @@ pub fn critical_components(layout: &Layout, view: &mut View) -> Vec<Option<bool>
     let starts = centre.as_ref().map_or(&problem.question.sources[..], std::slice::from_ref);
     let cut_off = terminals_behind(layout, view, starts);
     let reached = cut_off[cut_off.len() - 1];
-    let links = (0..problem.network.links.len()).map(Some);
-    for (component, lost) in layout.node_components.iter().copied().chain(links).zip(cut_off) {
+    let of_vertices = layout.node_components.iter().chain(&layout.link_components);
+    for (&component, lost) in of_vertices.zip(cut_off) {
         if let Some(component) = component {
             verdicts[component] = Some(reached - lost < layout.wanted);
         }

@@ -9,7 +9,8 @@
 //!
 //! Short paths make few cases. So a path starts from what is surely reached, and where possible it
 //! runs only to the far end of a link that is down. A minimal cut must cut that end off too, since
-//! restoring the link would otherwise change nothing.
+//! restoring the link would otherwise change nothing. In the same way it must cut off one of the
+//! nodes that follow a node that is down, so the paths to all of those can serve.
 //!
 //! On the bridge, the first path is b, e. With b down, y must be cut off, and the path to it is a,
 //! c. Taking a down gives the cut {a, b}. With a up and c down, y is still reached by d, e, which
@@ -21,8 +22,8 @@
 use super::critical::critical_components;
 use super::view::{Layout, View};
 use super::{Search, Sets};
-use crate::problem::{ConditionId, ConditionKind, LinkId, NodeId, Problem};
-use crate::util::{IdVec, filled};
+use crate::problem::{Component, ConditionId, ConditionKind, Link, Network, NodeId};
+use crate::util::{Adjacency, IdVec, filled};
 
 /// A search for dominators takes about as long as trying this many components does. Tests set it
 /// low, so that their small networks take both routes.
@@ -51,6 +52,8 @@ struct Frame {
 pub struct Cuts {
     layout: Layout,
     max_size: usize,
+    /// The nodes from which a link leads to each.
+    backward: Adjacency<NodeId>,
     /// The network with every open component up. What it does not reach is surely cut off.
     optimistic: View,
     /// The network with every open component down. What it reaches is surely reached.
@@ -58,31 +61,24 @@ pub struct Cuts {
     frames: Vec<Frame>,
     /// Whether the first case, in which every component is open, is still to be examined.
     is_at_start: bool,
-    /// The node that each component is, if any.
-    node_of_component: Vec<Option<NodeId>>,
     /// Scratch space for [`Self::can_all_be_critical`]: at each node, a bit for each component that
     /// is down and whose restoring could bring the node back.
     regained_by: IdVec<NodeId, u64>,
 }
 
 impl Cuts {
-    pub fn new(problem: Problem, max_size: usize) -> Self {
-        let layout = Layout::new(problem);
-        let mut node_of_component = vec![None; layout.component_count];
-        for (node, &component) in layout.node_components.iter_enumerated() {
-            if let Some(component) = component {
-                node_of_component[component] = Some(node);
-            }
-        }
+    pub fn new(layout: Layout, max_size: usize) -> Self {
+        let Network { nodes, links, .. } = &layout.problem.network;
+        let arcs = links.iter().flat_map(Link::arcs).map(|[from, to]| ((), [to, from]));
         Self {
+            backward: Adjacency::of_arcs(nodes.len(), arcs),
             optimistic: View::new(&layout, true),
             pessimistic: View::new(&layout, false),
-            regained_by: filled(layout.problem.network.nodes.len(), 0),
+            regained_by: filled(nodes.len(), 0),
             layout,
             max_size,
             frames: Vec::new(),
             is_at_start: true,
-            node_of_component,
         }
     }
 
@@ -112,20 +108,20 @@ impl Cuts {
         self.pessimistic.update(layout);
         self.pessimistic.reach_from(layout, &layout.problem.question.sources);
         let is_rooted = !layout.problem.question.sources.is_empty();
-        if is_rooted && !self.can_all_be_critical(&down) {
+        if is_rooted && !(self.are_all_approached(&down) && self.can_all_be_critical(&down)) {
             return;
         }
-        let path = match self.bypassed_link(&down) {
-            Some([near, far]) => {
-                self.search_from(if is_rooted { None } else { Some(near) });
-                self.open_components([far].into_iter())
-            }
-            None => {
-                self.search_from(group_start.filter(|_| !is_rooted));
-                let is_terminal = |&node: &NodeId| self.layout.problem.question.is_terminal(node);
-                let terminals = self.optimistic.queue.iter().copied().filter(is_terminal);
-                self.open_components(terminals.take(self.layout.wanted))
-            }
+        let path = if let Some([near, far]) = self.bypassed_link(&down) {
+            self.search_from(if is_rooted { None } else { Some(near) });
+            self.open_components([far].into_iter())
+        } else if let Some(next) = is_rooted.then(|| self.after_bypassed_node(&down)).flatten() {
+            self.search_from(None);
+            self.open_components(next.into_iter())
+        } else {
+            self.search_from(group_start.filter(|_| !is_rooted));
+            let is_terminal = |&node: &NodeId| self.layout.problem.question.is_terminal(node);
+            let terminals = self.optimistic.queue.iter().copied().filter(is_terminal);
+            self.open_components(terminals.take(self.layout.wanted))
         };
         let path = self.with_verdicts(path, &down);
         self.frames.push(Frame { path, tried: 0 });
@@ -173,9 +169,10 @@ impl Cuts {
     /// yet.
     fn bypassed_link(&mut self, down: &[usize]) -> Option<[NodeId; 2]> {
         let layout = &self.layout;
-        let mut links = down
-            .iter()
-            .filter_map(|&component| layout.problem.network.links.get(LinkId(component)));
+        let mut links = down.iter().filter_map(|&component| match layout.components[component] {
+            Component::Link(link) => Some(&layout.problem.network.links[link]),
+            _ => None,
+        });
         if layout.problem.question.sources.is_empty() {
             return links.map(|link| link.ends).find(|&[near, far]| {
                 self.optimistic.forget_reached();
@@ -187,6 +184,30 @@ impl Cuts {
             self.pessimistic.is_reached[near] && self.optimistic.is_reached[far]
         };
         links.find_map(|link| link.arcs().find(is_bypassed))
+    }
+
+    /// The nodes that follow a node that is down, if one must be cut off and none is yet.
+    fn after_bypassed_node(&self, down: &[usize]) -> Option<Vec<NodeId>> {
+        let (layout, view) = (&self.layout, &self.optimistic);
+        let next_of = |node| {
+            let ways =
+                layout.onward.of(node).iter().filter(|way| view.link_works(layout, way.link));
+            ways.map(|way| way.node).filter(|&next| view.node_works(layout, next))
+        };
+        let is_bypassed = |&node: &NodeId| {
+            !layout.problem.question.is_terminal(node)
+                && next_of(node).all(|next| view.is_reached[next])
+        };
+        layout.nodes_among(down).find(is_bypassed).map(|node| next_of(node).collect())
+    }
+
+    /// Whether the sources still get as far as each node that is `down`, as a minimal cut needs.
+    fn are_all_approached(&self, down: &[usize]) -> bool {
+        let (layout, view) = (&self.layout, &self.optimistic);
+        layout.nodes_among(down).all(|node| {
+            layout.problem.question.sources.contains(&node)
+                || self.backward.of(node).iter().any(|way| view.is_reached[way.node])
+        })
     }
 
     /// Finds shortest paths from `start`, if there is one, from what is surely reached, and from
@@ -205,11 +226,14 @@ impl Cuts {
     /// This only prunes the search, so it is enough to look at as many as a word has bits.
     fn can_all_be_critical(&mut self, down: &[usize]) -> bool {
         let (layout, is_surely_reached) = (&self.layout, &self.pessimistic.is_reached);
-        let first_regained =
-            |&component: &usize| match layout.problem.network.links.get(LinkId(component)) {
-                Some(link) => link.arcs().find(|arc| is_surely_reached[arc[0]]).map(|[_, far]| far),
-                None => self.node_of_component[component],
-            };
+        let first_regained = |&component: &usize| match layout.components[component] {
+            Component::Link(link) => {
+                let mut arcs = layout.problem.network.links[link].arcs();
+                arcs.find(|arc| is_surely_reached[arc[0]]).map(|[_, far]| far)
+            }
+            Component::Node(node) => Some(node),
+            Component::Event(_) => None,
+        };
         self.regained_by.fill(0);
         let (mut pending, mut all) = (Vec::new(), 0);
         let latest = down.iter().rev().filter_map(first_regained).take(u64::BITS as usize);
@@ -256,7 +280,8 @@ impl Cuts {
         let mut is_supported = filled(problem.network.conditions.len(), false);
         for &node in self.optimistic.queue.iter().filter(|&&node| is_on_path[node]) {
             let link = self.optimistic.reached_by[node].map(|entry| entry.link);
-            path.extend(link.map(usize::from).into_iter().chain(layout.node_components[node]));
+            path.extend(link.and_then(|link| layout.link_components[link]));
+            path.extend(layout.node_components[node]);
             let link_needs = link.and_then(|link| problem.network.links[link].needs);
             let needs = link_needs.into_iter().chain(problem.network.nodes[node].needs);
             self.add_support(needs.collect(), &mut is_supported, &mut path);

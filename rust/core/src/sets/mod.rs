@@ -15,18 +15,23 @@
 //!       y
 //! ```
 
+mod block_paths;
 mod critical;
 mod cuts;
 mod node_cuts;
+mod outwards;
 mod paths;
 mod supports;
 mod view;
 
 use crate::budget::{Budget, Limit};
 use crate::problem::Problem;
+use block_paths::BlockPaths;
 use cuts::Cuts;
 pub use node_cuts::cuts_of_each_node;
+pub use outwards::components_outwards;
 use paths::Paths;
+use view::Layout;
 
 /// A batch that holds a set ends after about this much work. Longer batches take fewer calls, and
 /// keep the first set waiting longer.
@@ -82,12 +87,17 @@ impl Listing {
     /// The minimal paths of up to `max_size` components. Within a path, each link comes after the
     /// one that leads to it.
     pub fn paths(problem: Problem, max_size: usize) -> Self {
-        Self(Box::new(Paths::new(problem, max_size)))
+        let layout = Layout::new(problem);
+        // Where every route is a minimal path of its own, listing routes is far quicker.
+        match layout.link_components.iter().all(Option::is_some) {
+            true => Self(Box::new(Paths::new(layout, max_size))),
+            false => Self(Box::new(BlockPaths::new(layout, max_size))),
+        }
     }
 
     /// The minimal cuts of up to `max_size` components. The members of each are in ascending order.
     pub fn cuts(problem: Problem, max_size: usize) -> Self {
-        Self(Box::new(Cuts::new(problem, max_size)))
+        Self(Box::new(Cuts::new(Layout::new(problem), max_size)))
     }
 
     /// The next few sets, at most `most`. There are none only at the end.
@@ -117,6 +127,20 @@ impl Listing {
             }
             Ok(found)
         })
+    }
+
+    /// Does what [`Self::next_batch`] does, and leaves the batch's memory claimed.
+    pub(crate) fn next_batch_to_keep(
+        &mut self,
+        most: usize,
+        budget: &mut Budget,
+    ) -> Result<Sets, Limit> {
+        let batch = self.next_batch(most, budget)?;
+        let entries = batch.members.len() + batch.ends.len();
+        // A batch's lists may have twice the memory that they use.
+        budget.claim(2 * entries * size_of::<usize>())?;
+        budget.poll(entries)?;
+        Ok(batch)
     }
 }
 

@@ -24,7 +24,7 @@ use rustc_hash::FxHashSet;
 use super::supports::Supports;
 use super::view::{Layout, View};
 use super::{Search, Sets};
-use crate::problem::{Criterion, LinkId, Network, NodeId, Problem};
+use crate::problem::{Criterion, LinkId, Network, NodeId};
 use crate::util::{Adjacency, IdVec, filled};
 
 /// A node of a branch.
@@ -93,8 +93,8 @@ pub struct Paths {
 }
 
 impl Paths {
-    pub fn new(problem: Problem, max_size: usize) -> Self {
-        let layout = Layout::new(problem);
+    /// Every link must be a component, so that its number is its id.
+    pub fn new(layout: Layout, max_size: usize) -> Self {
         let (Network { nodes, links, .. }, sources) =
             (&layout.problem.network, &layout.problem.question.sources);
         let mut view = View::new(&layout, true);

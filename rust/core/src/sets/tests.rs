@@ -1,7 +1,9 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::testing::{connecting, grid, plain_problems, problems, seeded, supplied, truth_table};
+use crate::testing::{
+    block_diagrams, connecting, grid, plain_problems, problems, seeded, supplied, truth_table,
+};
 
 fn all(mut listing: Listing) -> Vec<Vec<usize>> {
     let batches = std::iter::repeat_with(|| listing.next_batch(7, &mut Budget::default()).unwrap());
@@ -18,11 +20,11 @@ fn as_bits(listing: Listing) -> Vec<usize> {
 }
 
 proptest! {
-    #![proptest_config(seeded(1200))]
+    #![proptest_config(seeded(2400))]
 
     #[test]
     fn every_minimal_set_comes_once(
-        problem in prop_oneof![4 => problems(), 1 => plain_problems()],
+        problem in prop_oneof![4 => problems(), 1 => plain_problems(), 5 => block_diagrams()],
         limit in 0..6_usize,
     ) {
         let (structure, inputs) = problem.structure();

@@ -1,11 +1,11 @@
 //! The network as it is when some of its components are up and the others down.
 
-use crate::algebra::Chance;
-use crate::problem::{ConditionId, ConditionKind, LinkId, Network, NodeId, Problem};
+use crate::algebra::{Chance, Probability};
+use crate::problem::{Component, ConditionId, ConditionKind, LinkId, Network, NodeId, Problem};
 use crate::util::{Adjacency, IdVec, Neighbour, filled};
 
-/// A problem with its components numbered: the links, then the nodes that may fail, then the
-/// events. A link's number is therefore its id.
+/// A problem with its components numbered: the links, then the nodes, and then the events, without
+/// those that are sure to be up.
 pub struct Layout {
     pub problem: Problem,
     /// The links by which each node can be left.
@@ -13,15 +13,18 @@ pub struct Layout {
     pub terminals: Vec<NodeId>,
     /// How many terminals are enough.
     pub wanted: usize,
+    /// The number of each link that may fail.
+    pub link_components: IdVec<LinkId, Option<usize>>,
     /// The number of each node that may fail.
     pub node_components: IdVec<NodeId, Option<usize>>,
-    /// The number of each condition that is an event.
+    /// The number of each condition that is an event and may fail.
     pub event_components: IdVec<ConditionId, Option<usize>>,
-    pub component_count: usize,
+    /// What each number stands for.
+    pub components: Vec<Component>,
 }
 
 impl Layout {
-    /// Every link and event must be uncertain, and every node uncertain or sure to be up.
+    /// No link, node or event may be sure to be down.
     pub fn new(mut problem: Problem) -> Self {
         let terminals: Vec<NodeId> = problem.question.terminals().collect();
         let wanted = problem.question.wanted();
@@ -30,31 +33,49 @@ impl Layout {
             problem.question.sources.push(terminals[0]);
         }
         let Network { nodes, links, conditions } = &problem.network;
-        let mut component_count = links.len();
-        let mut number_if = |is_component: bool| {
-            component_count += usize::from(is_component);
-            is_component.then(|| component_count - 1)
+        let mut components = Vec::new();
+        let mut number = |component: Component, chance: Probability| {
+            chance.can_fail().then(|| {
+                components.push(component);
+                components.len() - 1
+            })
         };
-        let node_components = nodes.iter().map(|node| number_if(node.chance.can_fail())).collect();
-        let are_events = conditions.iter().map(|condition| condition.event_chance().is_some());
-        let event_components = are_events.map(number_if).collect();
+        let link_components = links
+            .iter_enumerated()
+            .map(|(id, it)| number(Component::Link(id), it.chance))
+            .collect();
+        let node_components = nodes
+            .iter_enumerated()
+            .map(|(id, it)| number(Component::Node(id), it.chance))
+            .collect();
+        let event_components = (conditions.iter_enumerated())
+            .map(|(id, it)| number(Component::Event(id), it.event_chance()?))
+            .collect();
         let onward = problem.network.onward_links();
         Self {
             problem,
             onward,
             terminals,
             wanted,
+            link_components,
             node_components,
             event_components,
-            component_count,
+            components,
         }
+    }
+
+    /// The nodes among some `components`.
+    pub fn nodes_among(&self, components: &[usize]) -> impl Iterator<Item = NodeId> {
+        components.iter().filter_map(|&component| match self.components[component] {
+            Component::Node(node) => Some(node),
+            _ => None,
+        })
     }
 
     /// The work of one look at the whole network.
     pub fn size(&self) -> usize {
-        self.component_count
-            + self.problem.network.nodes.len()
-            + self.problem.network.conditions.len()
+        let Network { nodes, links, conditions } = &self.problem.network;
+        self.components.len() + links.len() + nodes.len() + conditions.len()
     }
 }
 
@@ -77,7 +98,7 @@ impl View {
     pub fn new(layout: &Layout, is_up: bool) -> Self {
         let node_count = layout.problem.network.nodes.len();
         let mut view = Self {
-            up: vec![is_up; layout.component_count],
+            up: vec![is_up; layout.components.len()],
             holds: filled(layout.problem.network.conditions.len(), false),
             is_reached: filled(node_count, false),
             queue: Vec::new(),
@@ -93,7 +114,7 @@ impl View {
         for (id, condition) in layout.problem.network.conditions.iter_enumerated() {
             self.holds[id] = match &condition.kind {
                 ConditionKind::Event(_) => {
-                    layout.event_components[id].is_some_and(|event| self.up[event])
+                    layout.event_components[id].is_none_or(|event| self.up[event])
                 }
                 ConditionKind::Gate { at_least, inputs } => {
                     inputs.iter().filter(|&&input| self.holds[input]).count() >= *at_least
@@ -118,7 +139,8 @@ impl View {
     }
 
     pub fn link_works(&self, layout: &Layout, link: LinkId) -> bool {
-        self.up[link.0] && self.is_met(layout.problem.network.links[link].needs)
+        layout.link_components[link].is_none_or(|component| self.up[component])
+            && self.is_met(layout.problem.network.links[link].needs)
     }
 
     /// Carries the search on from those of `starts` that work, and returns how many terminals that

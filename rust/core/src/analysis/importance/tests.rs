@@ -7,7 +7,7 @@ use crate::problem::LinkId;
 use crate::sweep::Thinning;
 use crate::testing::{
     allowances, assert_brackets, connecting, efforts, enumerate, grid, meshes, problems, seeded,
-    shuffled, uniform, with_inputs,
+    shuffled, structure_of, uniform, with_inputs,
 };
 use crate::tighten::Analysis;
 
@@ -37,7 +37,7 @@ proptest! {
 
     #[test]
     fn small_networks_get_their_exact_measures(problem in problems()) {
-        let (structure, inputs) = problem.structure();
+        let (structure, inputs) = structure_of(&problem);
         let budget = &mut Budget::default();
         let found = Importance::new(structure.clone(), &problem, 1e-9, budget).unwrap();
         prop_assert!(found.bounds.is_exact() && found.structural.is_some());
@@ -51,7 +51,7 @@ proptest! {
         seed in 1..101_usize,
         capacity in 1..5_usize,
     ) {
-        let (structure, inputs) = problem.structure();
+        let (structure, inputs) = structure_of(&problem);
         let budget = &mut Budget::default();
         let (tape, blocks) = ReducedTape::new(structure.clone(), budget).unwrap();
         let chances = Chances::new(&tape, &inputs);
@@ -73,7 +73,7 @@ proptest! {
 fn a_finer_tolerance_narrows_the_measures_also_of_a_certain_link() {
     let mut problem = connecting(&grid(12, 12), [0, 143]);
     problem.network.links[LinkId(100)].chance = Probability::ALWAYS;
-    let (structure, _) = problem.structure();
+    let (structure, _) = structure_of(&problem);
     let budget = &mut Budget::default();
     let [rough, fine] = [1e-2, 1e-10]
         .map(|rtol| Importance::new(structure.clone(), &problem, rtol, budget).unwrap());
@@ -92,7 +92,7 @@ fn a_stopped_exact_attempt_leaves_a_useful_table() {
     let problem = uniform(connecting(&grid(16, 16), 0..256), 1e-4);
     let budget = &mut Budget::default().with_max_memory(32 << 20);
     let Stopped { limit, best } =
-        Importance::new(problem.structure().0, &problem, 0.0, budget).unwrap_err();
+        Importance::new(structure_of(&problem).0, &problem, 0.0, budget).unwrap_err();
     assert_eq!(limit, Limit::Memory(32 << 20));
     // A link at a corner matters nearly only when the corner's other link is down.
     let best = best.unwrap();
@@ -104,7 +104,7 @@ proptest! {
 
     #[test]
     fn errors_hold_however_it_is_split(problem in meshes(), effort in efforts(), gap in allowances()) {
-        let ((structure, inputs), budget) = (problem.structure(), &mut Budget::default());
+        let ((structure, inputs), budget) = (structure_of(&problem), &mut Budget::default());
         let (tape, reduced) = reduce_on_tape(structure.clone(), budget).unwrap();
         let mut split = split::SplitImportance::new(&tape, &inputs);
         let efforts = vec![Some(effort); reduced.blocks.len()];

@@ -6,7 +6,7 @@ use crate::algebra::Bounds;
 use crate::problem::LinkId;
 use crate::testing::{
     assert_brackets, assert_close, connecting, enumerate, grid, problems, seeded, shuffled,
-    truth_table, uniform, with_inputs,
+    structure_of, truth_table, uniform, with_inputs,
 };
 use crate::tighten::Analysis;
 
@@ -59,7 +59,7 @@ proptest! {
 
     #[test]
     fn values_and_gradients_follow_their_definitions(problem in problems()) {
-        let (structure, inputs) = problem.structure();
+        let (structure, inputs) = structure_of(&problem);
         let budget = &mut Budget::default();
         let model = Model::compile(structure.clone(), budget).unwrap();
         let rows = |row: usize, component: usize| inputs[(component + row) % inputs.len()];
@@ -88,7 +88,7 @@ proptest! {
         seed in 1..101_usize,
         capacity in 1..5_usize,
     ) {
-        let (structure, own) = problem.structure();
+        let (structure, own) = structure_of(&problem);
         let rows = [&own[..], &mixed[0][..own.len()], &mixed[1][..own.len()]];
         let model = forced_thin(&structure, rows[thinned_at], seed, capacity);
         // Six rows fill lanes, and a single one does not.
@@ -116,7 +116,7 @@ proptest! {
         problem in problems(),
         row in mixed_row(),
     ) {
-        let (structure, own) = problem.structure();
+        let (structure, own) = structure_of(&problem);
         let tolerance = Tolerance { row: &row[..own.len()], rtol: 0.1, earlier_nodes: 0 };
         let model = Model::thinned(structure, tolerance, &mut Budget::default()).ok().unwrap();
         let bounds = bounds_at(&model, &own);
@@ -125,15 +125,28 @@ proptest! {
     }
 
     #[test]
-    fn counts_are_those_of_the_working_states(problem in problems()) {
-        let (structure, inputs) = problem.structure();
-        let mut want = vec![0; inputs.len() + 1];
+    fn counts_are_those_of_the_working_states(
+        problem in problems(),
+        type_count in 1..4_usize,
+        rolls in prop::collection::vec(0..6_usize, 20),
+    ) {
+        let (structure, inputs) = structure_of(&problem);
+        let types = Vec::from_iter(rolls[..inputs.len()].iter().map(|roll| roll % type_count));
+        let among = |kind: usize, state: usize| {
+            let up = (0..types.len()).filter(|&input| state >> input & 1 == 1);
+            up.filter(|&input| types[input] == kind).count()
+        };
+        let cell = |state: usize| {
+            let with = |cell, kind| cell * (among(kind, usize::MAX) + 1) + among(kind, state);
+            (0..type_count).fold(0, with)
+        };
+        let mut want = vec![0; cell(usize::MAX) + 1];
         for (state, works) in truth_table(&structure).into_iter().enumerate() {
-            want[state.count_ones() as usize] += u64::from(works);
+            want[cell(state)] += u64::from(works);
         }
         let budget = &mut Budget::default();
         let model = Model::compile(structure, budget).unwrap();
-        prop_assert_eq!(&model.counts(budget).unwrap()[0].1, &want);
+        prop_assert_eq!(&model.counts(&types, budget).unwrap()[0].1, &want);
     }
 }
 
@@ -144,10 +157,12 @@ fn certain_links_cost_a_wide_model_no_more_than_very_reliable_ones() {
     for link in (0..480).step_by(7) {
         with_certain.network.links[LinkId(link)].chance = Probability::ALWAYS;
     }
+    let (structure, _) = reliable.structure();
     let [plain, certain] = [reliable, with_certain].map(|problem| {
-        let (structure, row) = problem.structure();
+        let row = Vec::from_iter(problem.network.links.iter().map(|link| link.chance));
         let tolerance = Tolerance { row: &row, rtol: 1e-6, earlier_nodes: 0 };
-        let model = Model::thinned(structure, tolerance, &mut Budget::default()).ok().unwrap();
+        let model = Model::thinned(structure.clone(), tolerance, &mut Budget::default());
+        let model = model.ok().unwrap();
         assert!(!model.is_exact() && bounds_at(&model, &row).meets(1e-6));
         model.stats().states
     });

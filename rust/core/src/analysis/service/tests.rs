@@ -12,8 +12,8 @@ use crate::hubs::{Allowance, Effort};
 use crate::problem::{Criterion, Problem, Question};
 use crate::sweep::Thinning;
 use crate::testing::{
-    allowances, connecting, efforts, enumerate, grid, meshes, problems, seeded, shuffled, supplied,
-    uniform, with_inputs,
+    allowances, connecting, efforts, enumerate, grid, meshes, problems, seeded, shuffled,
+    structure_of, supplied, uniform, with_inputs,
 };
 use crate::tighten::Analysis;
 use crate::util::filled;
@@ -31,7 +31,7 @@ impl Case {
         let sources = &mut problem.question.sources;
         sources.extend(sources.is_empty().then_some(NodeId(0)));
         problem.question.criterion = Criterion::AllTerminals;
-        let (structure, chances) = problem.structure();
+        let (structure, chances) = structure_of(&problem);
         let rated = |(index, chance): (usize, Probability)| Rated {
             chance,
             frequency: chance.p * chance.q * (1 + index % 3) as f64,
