@@ -5,7 +5,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 OLDEST := target/oldest
 LIBRARIES := target/libraries
-BENCHMARKS ?= exact vectors growth features analyses structure sampling reading studies large
+BENCHMARKS ?= exact vectors growth features analyses structure blocks sampling reading studies large
 
 export VIRTUAL_ENV := $(CURDIR)/$(VENV)
 export PYO3_PYTHON := $(CURDIR)/$(BIN)/python

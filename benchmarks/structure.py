@@ -83,21 +83,6 @@ def disjoint_products() -> None:
         row(case.name, paths, *counts, ours * 1e3, *cells)
 
 
-def perfect_links() -> None:
-    """Time networks in which only the nodes fail.
-
-    netrel's links are always components of a formula, so it has more paths to list than pyrbd3.
-    """
-    header("only nodes fail", "netrel sdp (ms)", "netrel reliability (ms)", "pyrbd3 (ms)")
-    for case in (case_of(f"sndlib/{name}", "two") for name in ("polska", "geant", "nobel-eu")):
-        network = netrel.Network(case.links, nodes=dict.fromkeys(nx.Graph(case.links), P), p=1)
-        products = best_time(partial(netrel.sdp, network, case.terminals))[0]
-        swept, result = best_time(partial(netrel.reliability, network, case.terminals))
-        theirs, value = time_pyrbd3(case, links_fail=False)
-        insist_on_agreement(case.name, result.reliability, value)
-        row(case.name, products * 1e3, swept * 1e3, theirs * 1e3)
-
-
 def count_paths(listing: Callable[[], Iterable[object]]) -> int:
     """Count without a loop in Python, which would add to the time, by keeping the last number."""
     ((count, _),) = deque(enumerate(listing(), 1), maxlen=1)
@@ -144,6 +129,5 @@ def shared_expansion() -> None:
 
 if __name__ == "__main__":
     disjoint_products()
-    perfect_links()
     path_listing()
     shared_expansion()
