@@ -154,8 +154,9 @@ def test_a_grid_of_blocks_has_the_chordless_paths_of_networkx():
 def test_it_goes_wherever_a_probability_does():
     wire = Network([("a", "b", PERFECT)])
     for form in ("p", "q"):
-        for given_as in (PERFECT, [PERFECT], np.array([PERFECT]), pd.Series([PERFECT])):
-            assert Network([("a", "b")], **{form: given_as}) == wire
+        for given_as in (PERFECT, [PERFECT], np.array(PERFECT), pd.Series([PERFECT])):
+            filled = Network([("a", "b")], **{form: given_as})
+            assert (filled, filled.components) == (wire, ())
         assert netrel.compile(Network([("a", "b")])).reliability(**{form: PERFECT}) == 1
         assert netrel.polynomial(Network([("a", "b")]))(**{form: PERFECT}) == 1
     assert wire != Network([("a", "b", 1)])

@@ -113,8 +113,6 @@ def _checked_argument(
     """
     if given is None:
         return LinkProbabilities([None] * link_count, "mixed")
-    if given is PERFECT:
-        return LinkProbabilities.of([PERFECT] * link_count)
     if type(given) is float and 0.0 <= given <= 1.0:
         return LinkProbabilities([given] * link_count, form)
     if type(given) is list:
@@ -123,10 +121,11 @@ def _checked_argument(
         values = given.tolist()
     elif not is_collection(given):
         given = scalar(given, form)
-        value = checked(given, "p") if form == "p" else checked_number(given, "q")
+        is_p = form == "p" or given is PERFECT
+        value = checked(given, "p") if is_p else checked_number(given, "q")
         if type(value) is float:
             return LinkProbabilities([value] * link_count, form)
-        return LinkProbabilities([checked_as(form, value)] * link_count, "mixed")
+        return LinkProbabilities.of([checked_as(form, value)] * link_count)
     elif isinstance(given, Mapping | Set):
         kind = type(given).__name__
         raise InputError(f"{form} must be a number, or one for each link in order, not a {kind}")
