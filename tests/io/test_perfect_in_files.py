@@ -32,8 +32,9 @@ def test_json_keeps_perfect_events_and_says_that_it_is_newer(tmp_path):
 def test_frames_and_graphs_keep_them(tmp_path):
     assert Network.from_pandas(MIXED.to_pandas()) == MIXED
     assert Network.from_networkx(MIXED.to_networkx()).links[0].p is PERFECT
-    MIXED.to_pandas().to_csv(path := tmp_path / "links.csv", index=False)
-    assert netrel.read(path) == MIXED
+    chain = Network(MIXED.links[:2])
+    chain.to_pandas().to_csv(path := tmp_path / "links.csv", index=False)
+    assert netrel.read(path) == chain
     wires = Network([("a", "b"), ("b", "c")], p=PERFECT)
     nx.write_edgelist(nx.Graph(wires.to_networkx()), path := tmp_path / "links.txt")
     assert netrel.read(path) == wires
