@@ -24,3 +24,16 @@ def test_max_memory(name):
 def test_ctrl_c_stops_each_kind_of_call():
     stopped = run_python(long_calls.__file__).stdout.splitlines()
     assert stopped == list(RECORDING | STREAMING | SAMPLING)
+
+
+def test_ctrl_c_cannot_fall_into_the_setting_up_of_the_first_array():
+    """That looks at NumPy's version, and an exception there would become a panic."""
+    code = """
+import sys, netrel
+def interrupt(frame, event, _):
+    if frame.f_code.co_filename.endswith("_version.py"):
+        raise KeyboardInterrupt
+sys.setprofile(interrupt)
+print(netrel.importance(netrel.Network([(0, 1, 0.5)])).birnbaum)
+"""
+    assert run_python("-c", code).stdout == "[1.]\n"

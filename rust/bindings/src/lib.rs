@@ -19,10 +19,14 @@ mod solve;
 mod stats;
 mod studies;
 
+use numpy::{PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
 
 #[pymodule]
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    // The first array makes the numpy crate run Python code, and it panics if that raises. At the
+    // end of a long call a Ctrl-C may well be pending, so the first one is made now.
+    PyArray1::<f64>::zeros(module.py(), 0, false).try_readonly()?;
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("LimitReached", module.py().get_type::<limits::LimitReached>())?;
     module.add("Fault", module.py().get_type::<limits::Fault>())?;
