@@ -161,3 +161,9 @@ def test_a_second_group_of_the_same_members_needs_another_name():
     with pytest.raises(InputError, match="give the group another name"):
         once.with_common_cause([*"AB"], beta=0.1)
     assert len(once.with_common_cause([*"AB"], beta=0.1, name="flood").events) == 2
+
+
+def test_causes_of_nearly_all_members_of_a_large_group_have_distinct_names():
+    network = parallel(14).with_common_cause([("s", "t")], alpha=[0.9, *[0] * 11, 0.05, 0.05])
+    assert len(network.events) == 14 + 1
+    assert list(network.events)[-1] == "common cause: A + 12 more + N"

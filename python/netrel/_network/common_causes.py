@@ -47,7 +47,7 @@ MOST_EVENTS = 5000
 _ROUNDING_OF_P, _ROUNDING_OF_Q = 2.0**-53, 1e-12
 # Published alpha factors have three or four digits, so their sum misses 1 by about this much.
 _SLACK_OF_ALPHAS = 2e-3
-# The name of a cause lists up to this many members. A longer one would not fit a table.
+# The name of a whole group's cause lists up to this many members. More would not fit a table.
 _MOST_MEMBERS_NAMED = 12
 
 
@@ -80,7 +80,7 @@ def with_common_cause(
     taken = set(columns.event_probabilities())
     for size in sizes:
         for subset in combinations(range(len(members)), size):
-            event = _event_name(name, [labels[member] for member in subset])
+            event = _event_name(name, [labels[member] for member in subset], len(members))
             if event in taken:
                 raise InputError(
                     f"there is already an event called {event!r}: give the group another name"
@@ -203,8 +203,8 @@ def _member_names(members: list[Component]) -> list[str]:
     return unique_names(str(name(member)) for member in members)
 
 
-def _event_name(group: object, members: list[str]) -> str:
-    # Only the cause of a whole group can be this long, so no two are shortened alike.
-    if len(members) > _MOST_MEMBERS_NAMED:
+def _event_name(group: object, members: list[str], group_size: int) -> str:
+    # Two causes of only some members could be shortened alike, so those keep their whole lists.
+    if len(members) == group_size > _MOST_MEMBERS_NAMED:
         members = [members[0], f"{len(members) - 2} more", members[-1]]
     return f"{'common cause' if group is None else group}: {' + '.join(members)}"
