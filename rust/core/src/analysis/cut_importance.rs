@@ -99,11 +99,7 @@ impl Variables {
     fn new(order: Vec<usize>, chances: &[Probability]) -> Self {
         let mut of_component = vec![0; order.len()];
         order.iter().enumerate().for_each(|(variable, &it)| of_component[it] = variable);
-        let turned = |&component: &usize| {
-            let Probability { p, q } = chances[component];
-            Probability { p: q, q: p }
-        };
-        Self { of_component, chances: order.iter().map(turned).collect() }
+        Self { of_component, chances: order.iter().map(|&it| chances[it].opposite()).collect() }
     }
 
     /// The chance that at least one of the `cuts` is wholly down.

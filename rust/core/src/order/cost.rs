@@ -139,8 +139,7 @@ impl CostModel {
                 (REACHABILITY_SLOWDOWN, REACHABILITY_SLOWDOWN, GENERAL_GROWTH)
             }
         };
-        let sure_links = network.links.iter().filter(|link| !link.chance.can_fail());
-        let sure_count = sure_links.filter(|link| link.needs.is_none()).count();
+        let sure_count = network.links.iter().filter(|link| link.is_perfect()).count();
         let sure_share = sure_count as f64 / network.links.len().max(1) as f64;
         let [failing_terminals, failing_others] = [true, false].map(|is_terminal| {
             let nodes = network.nodes.iter_enumerated();

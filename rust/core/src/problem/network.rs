@@ -63,6 +63,12 @@ impl<C> Link<C> {
     }
 }
 
+impl<C: Chance> Link<C> {
+    pub(crate) fn is_perfect(&self) -> bool {
+        !self.chance.can_fail() && self.needs.is_none()
+    }
+}
+
 /// A node. While it is down it connects nothing, supplies nothing and does not count as reached.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Node<C = Probability> {
@@ -235,6 +241,13 @@ impl<C: Chance> Network<C> {
     pub(crate) fn onward_links(&self) -> Adjacency<NodeId, LinkId> {
         let links = self.links.iter_enumerated();
         let arcs = links.flat_map(|(id, link)| link.arcs().map(move |arc| (id, arc)));
+        Adjacency::of_arcs(self.nodes.len(), arcs)
+    }
+
+    /// Lists each link at the ends to which it leads.
+    pub(crate) fn backward_links(&self) -> Adjacency<NodeId, LinkId> {
+        let links = self.links.iter_enumerated();
+        let arcs = links.flat_map(|(id, link)| link.arcs().map(move |[from, to]| (id, [to, from])));
         Adjacency::of_arcs(self.nodes.len(), arcs)
     }
 }

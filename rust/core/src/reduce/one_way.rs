@@ -38,7 +38,6 @@
 
 use super::Reducible;
 use super::log::{Log, Rule};
-use crate::algebra::Chance;
 use crate::problem::{Link, NodeId, Problem};
 use crate::util::{Dominators, IdVec, filled};
 
@@ -67,7 +66,7 @@ pub fn prune<A: Reducible>(problem: &mut Problem<A::Value>, log: &mut Log<A>) ->
 
     let mut is_fed: IdVec<NodeId, bool> = filled(node_count, false);
     let links = problem.network.links.iter();
-    let sure = links.filter(|link| !link.chance.can_fail() && link.needs.is_none());
+    let sure = links.filter(|link| link.is_perfect());
     sure.flat_map(Link::arcs).for_each(|[u, v]| is_fed[v] |= u == root);
     let may_be_two_way = |link: &Link<A::Value>| {
         let [u, v] = link.ends;

@@ -45,11 +45,8 @@ fn groups_to_merge<C: Chance>(
     merging: TerminalMerging,
 ) -> Option<Vec<Vec<NodeId>>> {
     let Problem { network: Network { nodes, links, .. }, question } = problem;
-    let is_sure = |link: &Link<C>| {
-        !link.chance.can_fail()
-            && link.needs.is_none()
-            && link.ends.iter().all(|&end| nodes[end].is_perfect())
-    };
+    let is_sure =
+        |link: &Link<C>| link.is_perfect() && link.ends.iter().all(|&end| nodes[end].is_perfect());
     if !links.iter().any(is_sure) {
         return None;
     }

@@ -22,7 +22,7 @@
 use super::critical::critical_components;
 use super::view::{Layout, View};
 use super::{Search, Sets};
-use crate::problem::{Component, ConditionId, ConditionKind, Link, Network, NodeId};
+use crate::problem::{Component, ConditionId, ConditionKind, LinkId, NodeId};
 use crate::util::{Adjacency, IdVec, filled};
 
 /// A search for dominators takes about as long as trying this many components does. Tests set it
@@ -52,8 +52,8 @@ struct Frame {
 pub struct Cuts {
     layout: Layout,
     max_size: usize,
-    /// The nodes from which a link leads to each.
-    backward: Adjacency<NodeId>,
+    /// The links into each node.
+    backward: Adjacency<NodeId, LinkId>,
     /// The network with every open component up. What it does not reach is surely cut off.
     optimistic: View,
     /// The network with every open component down. What it reaches is surely reached.
@@ -68,13 +68,11 @@ pub struct Cuts {
 
 impl Cuts {
     pub fn new(layout: Layout, max_size: usize) -> Self {
-        let Network { nodes, links, .. } = &layout.problem.network;
-        let arcs = links.iter().flat_map(Link::arcs).map(|[from, to]| ((), [to, from]));
         Self {
-            backward: Adjacency::of_arcs(nodes.len(), arcs),
+            backward: layout.problem.network.backward_links(),
             optimistic: View::new(&layout, true),
             pessimistic: View::new(&layout, false),
-            regained_by: filled(nodes.len(), 0),
+            regained_by: filled(layout.problem.network.nodes.len(), 0),
             layout,
             max_size,
             frames: Vec::new(),

@@ -105,12 +105,10 @@ impl<'a> Search<'a> {
         for &source in sources.iter().filter(|&&source| damage.node_works(source)) {
             status[source] = Status::Source;
         }
-        let links = network.links.iter_enumerated();
-        let arcs = links.flat_map(|(id, link)| link.arcs().map(move |[from, to]| (id, [to, from])));
         Self {
             network,
             damage,
-            backward: Adjacency::of_arcs(node_count, arcs),
+            backward: network.backward_links(),
             status,
             cuts: Vec::new(),
             positions: FxHashMap::default(),

@@ -108,6 +108,7 @@ impl BlockPaths {
         if self.is_rootless() {
             self.root = sources[0];
         }
+        self.optimistic.update(&self.layout);
         self.reach.return_to(Checkpoint::default());
         sources.iter().for_each(|source| self.reach.touch(source.0));
         self.examine(found);
@@ -117,7 +118,6 @@ impl BlockPaths {
     /// start of one.
     fn examine(&mut self, found: &mut Sets) {
         self.pessimistic.update(&self.layout);
-        self.optimistic.update(&self.layout);
         let before = self.reach.checkpoint();
         self.reach.spread(&self.graph, &self.pessimistic);
         let outlook = self.outlook();

@@ -71,14 +71,16 @@ impl Outlook<'_> {
             if way <= ways[vertex] {
                 continue;
             }
-            ways[vertex] = way;
+            let earlier_way = std::mem::replace(&mut ways[vertex], way);
             if !self.reach.is_touched(vertex) {
                 let before = self.graph.backward.of(vertex).iter().map(|arc| arc.node);
                 let is_new = |&before: &usize| ways[before] < way && self.may_be_gained(before);
                 queue.extend(before.filter(is_new).map(|before| (before, way)));
-            } else if way == Way::NeedingLead
-                || lead.is_none_or(|lead| !self.reach.was_touched(vertex, lead.before))
-            {
+                continue;
+            }
+            let was_touched = lead.is_some_and(|lead| self.reach.was_touched(vertex, lead.before));
+            let enough = if was_touched { Way::NeedingLead } else { Way::Some };
+            if earlier_way < enough && enough <= way {
                 entries.push(vertex);
             }
         }
@@ -104,7 +106,7 @@ impl Outlook<'_> {
         for vertex in entries.iter().map(|&entry| self.graph.vertices[entry]) {
             match vertex.needs.filter(|&needs| !self.pessimistic.holds[needs]) {
                 Some(needs) => pending.push(needs),
-                None => obstacles.extend(vertex.component.filter(|it| !obstacles.contains(it))),
+                None => obstacles.extend(vertex.component),
             }
             while let Some(condition) = pending.pop() {
                 if std::mem::replace(&mut is_offered[condition], true) {

@@ -38,7 +38,7 @@ impl VertexGraph {
         let (mut vertices, mut arcs) = (Vec::from_iter(of_nodes), Vec::new());
         for (link, &component) in network.links.iter().zip(&layout.link_components) {
             let crossings = link.arcs().map(|arc| arc.map(|NodeId(node)| node));
-            if component.is_none() && link.needs.is_none() {
+            if link.is_perfect() {
                 arcs.extend(crossings);
             } else {
                 let middle = vertices.len();
