@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from math import comb, prod
 from typing import TYPE_CHECKING, Any, overload
 
@@ -18,7 +18,6 @@ from netrel._base.docstrings import with_shared_docs
 from netrel._base.errors import InputError, LimitError
 from netrel._base.hints import suggestion
 from netrel._base.pickling import pickled_by_field
-from netrel._base.text import printable
 from netrel._compiled.component_types import component_types, in_order
 from netrel._compiled.counting import ADVICE, working_counts
 from netrel._compiled.curve import checked_times
@@ -44,7 +43,7 @@ _BYTES_PER_COUNT = 100
 
 
 @pickled_by_field
-@dataclass(frozen=True, slots=True, repr=False, eq=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class SurvivalSignature(Tabular):
     """The chance that the network works, given how many components of each type are up.
 
@@ -85,7 +84,16 @@ class SurvivalSignature(Tabular):
     @property
     def values(self) -> Floats:
         """The `counts` as shares of all states with so many of each type up."""
+        return self._working_shares.copy()
+
+    @cached_property
+    def _working_shares(self) -> Floats:
         return np.array(self.counts / self._state_counts(), dtype=float)
+
+    @cached_property
+    def _failing_shares(self) -> Floats:
+        states = self._state_counts()
+        return np.array((states - self.counts) / states, dtype=float)
 
     def _state_counts(self) -> NDArray[np.object_]:
         rows = (np.array([comb(size, up) for up in range(size + 1)], object) for size in self.sizes)
@@ -120,7 +128,7 @@ class SurvivalSignature(Tabular):
         InputError
             If a type is missing or unknown, a probability is wrong, or a lifetime has no `time`.
         """
-        return self._mean(self.values, probabilities, time)
+        return self._mean(self._working_shares, probabilities, time)
 
     @overload
     def unreliability(
@@ -151,8 +159,7 @@ class SurvivalSignature(Tabular):
         InputError
             If a type is missing or unknown, a probability is wrong, or a lifetime has no `time`.
         """
-        states = self._state_counts()
-        return self._mean(np.array((states - self.counts) / states, float), probabilities, time)
+        return self._mean(self._failing_shares, probabilities, time)
 
     def _mean(self, shares: Floats, probabilities: Any, time: Any) -> float | Floats:
         """The mean of the `shares` over how many of each type are up. No term is negative."""
@@ -216,7 +223,7 @@ class SurvivalSignature(Tabular):
             for cell in shown
         )
         header += ["working states", "chance of working"]
-        return Table(self.question, list(map(printable, header)), rows, self.counts.size)
+        return Table(self.question, header, rows, self.counts.size)
 
 
 def _binomial(size: int, p: Floats, q: Floats) -> Floats:

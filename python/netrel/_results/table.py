@@ -61,7 +61,8 @@ def _cells(table: Table) -> tuple[str, Sequence[str], list[list[str]], list[str]
     """The title, the header, the rows that are shown and the lines below them, all as text."""
     rows = [list(map(cell_text, row)) for row in islice(table.rows, MAX_SHOWN_ROWS)]
     notes = [f"... and {table.length - len(rows)} more"] if table.length > len(rows) else []
-    return printable(table.title), table.header, rows, [*notes, *filter(None, [table.note])]
+    header = list(map(printable, table.header))
+    return printable(table.title), header, rows, [*notes, *filter(None, [table.note])]
 
 
 def cell_text(value: object) -> str:

@@ -116,7 +116,7 @@ def _add_attributes(draft: Draft, graph: nx.Graph[Any], used: set[Any]) -> None:
 def _probability(data: Mapping[Any, Any], p_name: object, q_name: object) -> Probability | None:
     """An edge's probability. If it has both p and q, they must agree."""
     p, q = data.get(p_name), data.get(q_name)
-    if is_perfect(p if q is None else q) and (p is None or q is None):
+    if (is_perfect(p) and q is None) or (p is None and is_perfect(q)):
         return PERFECT
     working = None if p is None else checked(p, "p")
     failing = None if q is None else Fails(q)
