@@ -12,8 +12,8 @@ import networkx as nx
 import netrel
 from cases import Case, case_of, graph_of
 from exact import time_graphillion
-from structure import PATIENCE, SNDLIB, P, time_pyrbd3
-from timing import best_time, header, in_own_process, insist_on_agreement, row
+from structure import PATIENCE, SNDLIB, P, beside_pyrbd3
+from timing import best_time, header, insist_on_agreement, row
 
 # SCRAM prints six digits.
 SCRAM_RTOL = 1e-5
@@ -33,16 +33,12 @@ def formulas() -> None:
 
         ours, value = best_time(lambda derive=derive: derive().evaluate())
         paths = sum(1 for _ in netrel.minimal_paths(diagram_of(case.links), case.terminals))
-        peer = in_own_process(time_pyrbd3, case, False, patience=PATIENCE)
-        cells = [f"over {PATIENCE * 1000:,}", ""]
-        if peer is not None:
-            insist_on_agreement(case.name, value, peer[1], rtol=1e-9)
-            cells = [peer[0] * 1e3, peer[0] / ours]
+        cells = beside_pyrbd3(case, ours, value, links_fail=False)
         row(case.name, paths, len(derive()), ours * 1e3, *cells)
 
 
 def grids() -> None:
-    """No peer finishes these, so each is timed against Graphillion on a grid that it can do."""
+    """No peer is run on these. Graphillion's time on another grid stands for the machine."""
     measure = time_graphillion(case_of("grid/12x12", "all"), PATIENCE).seconds
     header("between two corners", "components", "netrel (s)", "share of Graphillion's time")
     wide, links = list(graph_of("grid/13x13").edges), list(graph_of("grid/8x8").edges)

@@ -26,7 +26,7 @@ P = 0.9
 PATIENCE = 20
 
 
-def time_pyrbd3(case: Case, links_fail: bool = True) -> tuple[float, float]:
+def time_pyrbd3(case: Case, links_fail: bool) -> tuple[float, float]:
     """pyrbd3's seconds and reliability. It always counts the nodes as components."""
     # Its answers are wrong unless the nodes are numbered from 0.
     graph = nx.Graph([(u - 1, v - 1) for u, v in case.links])
@@ -44,6 +44,15 @@ def time_pyrbd3(case: Case, links_fail: bool = True) -> tuple[float, float]:
         count_link=links_fail,
     )
     return best_time(lambda: ask()[-1])
+
+
+def beside_pyrbd3(case: Case, seconds: float, value: float, *, links_fail: bool) -> list[object]:
+    """The cells with pyrbd3's time and its ratio to netrel's `seconds`. The values must agree."""
+    peer = in_own_process(time_pyrbd3, case, links_fail, patience=PATIENCE)
+    if peer is None:
+        return [f"over {PATIENCE * 1000:,}", ""]
+    insist_on_agreement(case.name, value, peer[1], rtol=1e-9)
+    return [peer[0] * 1e3, peer[0] / seconds]
 
 
 def term_count(network: netrel.Network, case: Case, method: str) -> int | str:
@@ -73,13 +82,7 @@ def disjoint_products() -> None:
         )
         paths = sum(1 for _ in netrel.minimal_paths(make(), case.terminals))
         counts = [term_count(make(), case, method) for method in ("mvi", "abraham", "scheinman")]
-        peer, cells = (
-            in_own_process(time_pyrbd3, case, patience=PATIENCE),
-            [f"over {PATIENCE * 1000:,}", ""],
-        )
-        if peer is not None:
-            insist_on_agreement(case.name, value, peer[1], rtol=1e-9)
-            cells = [peer[0] * 1e3, peer[0] / ours]
+        cells = beside_pyrbd3(case, ours, value, links_fail=True)
         row(case.name, paths, *counts, ours * 1e3, *cells)
 
 
